@@ -1,0 +1,1 @@
+"""Correlation functions: the estimate, its models and their spectra."""

@@ -1,0 +1,1 @@
+"""Probability laws, their fits and the tests of those fits."""

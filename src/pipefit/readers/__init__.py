@@ -1,0 +1,1 @@
+"""From a field file to tidy readings."""

@@ -1,0 +1,1 @@
+"""Limit states, solvers, design and case files."""

@@ -1,0 +1,1 @@
+"""Regimes, seasons, extremes and cycles of a time series."""
