@@ -1,0 +1,58 @@
+"""How much readings in a row repeat each other."""
+
+import numpy as np
+
+from pipefit.arrays import Array
+
+# Longer series are averaged in blocks first, which keeps the variance of their mean.
+_MOST_BLOCKS = 8192
+
+
+def block_means(values: Array, length: int) -> Array:
+    """The means of whole blocks of `length` readings; a shorter remainder is left out."""
+    if length == 1:
+        return values
+    return values[: len(values) // length * length].reshape(-1, length).mean(axis=1)
+
+
+def correlation_time(values: Array) -> float:
+    """The integrated correlation time of finite `values`, in readings; at least 1.
+
+    So many readings in a row say as much about the mean as one independent reading. The sum of
+    the autocorrelations is cut by Geyer's initial monotone sequence.
+    """
+    values = np.asarray(values, dtype=float)
+    if len(values) < 4 or values.min() == values.max():
+        return 1.0
+    length = -(-len(values) // _MOST_BLOCKS)
+    means = block_means(values, length)
+    count = len(means)
+    size = 1 << (count + count // 2).bit_length()
+    spectrum = np.fft.rfft(means - means.mean(), size)
+    covariance = np.fft.irfft(spectrum.real**2 + spectrum.imag**2, size)[: count // 4 * 2] / count
+    pairs = np.maximum(np.minimum.accumulate(covariance[::2] + covariance[1::2]), 0.0)
+    # Taking out the mean lowers every covariance; this is Wolff's first-order correction.
+    lags = max(4 * np.count_nonzero(pairs) - 3, 1)
+    long_run = (2 * pairs.sum() - covariance[0]) * (1 + lags / count)
+    return float(np.clip(length * long_run / values.var(), 1.0, len(values)))
+
+
+def effective_size(values: Array, weights: Array | None = None, dependent: bool = True) -> float:
+    """The number of independent, equally weighted readings that would fix the mean as well."""
+    time = correlation_time(values) if dependent else 1.0
+    return len(values) / time if weights is None else weighted_size(weights, time)
+
+
+def weighted_size(weights: Array, time: float) -> float:
+    """Kish's effective size of the weights, pooled over each correlation `time` (readings)."""
+    count = len(weights)
+    if time > 1:
+        blocks = max(round(count / time), 1)
+        edges = np.linspace(0, count, blocks + 1)
+        whole = np.minimum(edges.astype(np.int64), count - 1)
+        held = np.cumsum(weights)[whole] - (whole + 1 - edges) * weights[whole]
+        weights = np.diff(held)
+    squares = float(weights @ weights)
+    if squares == 0:
+        return 0.0
+    return max(float(weights.sum()) ** 2 / squares * count / time / len(weights), 1.0)
