@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 import pandas as pd
@@ -27,3 +28,16 @@ class SeriesData:
     frame: pd.DataFrame
     regimes: RegimeSettings
     settings: SeriesSettings
+
+    @classmethod
+    def of(
+        cls,
+        identity: Mapping[str, str],
+        frame: pd.DataFrame,
+        regimes: RegimeSettings,
+        settings: SeriesSettings,
+    ) -> SeriesData:
+        """The series that a row of the `series` or `pieces` table names."""
+        names = (identity[key] for key in ("series_id", "kind", "section", "series", "quantity"))
+        series_id, kind, section, name, quantity = names
+        return cls(series_id, kind, section, name, quantity, frame, regimes, settings)

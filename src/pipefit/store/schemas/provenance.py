@@ -1,7 +1,7 @@
 """The tables that lead from a law back to its readings, files and settings."""
 
 from pipefit.store.schemas.laws import ATTRIBUTE_COLUMNS
-from pipefit.store.schemas.table import FLOAT, INT, SERIES_ID, TEXT, TEXTS, TIME, Column, Table
+from pipefit.store.schemas.table import BOOL, FLOAT, INT, SERIES_ID, TEXT, TEXTS, TIME, Column, Table
 
 FILE = Column("file", TEXT, "The raw file's path below `data/raw`.", required=True)
 _IDENTITY = (
@@ -45,6 +45,8 @@ PIECES = Table(
         Column("part", TEXT, "The file in `readings/` that holds them.", required=True),
         Column("row_group", INT, "Their row group in that file.", required=True),
         Column("digest", TEXT, "A hash of the readings.", required=True),
+        Column("n", INT, "The number of rows.", required=True),
+        Column("binned", BOOL, "Whether the rows are a histogram's bins.", required=True),
         Column("first_us", INT, "The first instant, in microseconds since 1970, UTC."),
         Column("last_us", INT, "The last instant, likewise."),
     ),

@@ -1,0 +1,254 @@
+"""What every probability law can do."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Mapping
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.special import ndtr, ndtri
+
+from pipefit.arrays import Array
+from pipefit.errors import InputError
+
+LOG_ROOT_TWO_PI = 0.5 * float(np.log(2 * np.pi))
+
+# The trapezoid rule in normal scores converges exponentially on a smooth quantile function.
+_SCORES = np.linspace(-10, 10, 401)
+_SCORE_MASSES = np.exp(-0.5 * _SCORES**2) / np.exp(-0.5 * _SCORES**2).sum()
+
+
+class Law(ABC):
+    """A probability law. It behaves as a frozen scipy distribution.
+
+    A subclass writes `_logpdf`, `_cdf`, `_sf` and `support`. The underscored methods get float
+    arrays of any shape and run with numpy's warnings off. Quantiles and moments are found
+    numerically unless the subclass knows better.
+    """
+
+    @property
+    @abstractmethod
+    def family(self) -> str:
+        """The family's name, such as "normal"."""
+
+    @property
+    @abstractmethod
+    def parameters(self) -> dict[str, Any]:
+        """Plain JSON, from which `from_parameters` rebuilds the law exactly."""
+
+    @classmethod
+    def from_parameters(cls, parameters: Mapping[str, Any]) -> Self:
+        """The law that has these `parameters`."""
+        return cls(**parameters)
+
+    @abstractmethod
+    def affine(self, scale: float, shift: float) -> Law:
+        """The law of `scale * x + shift`, for a positive `scale`."""
+
+    @abstractmethod
+    def support(self) -> tuple[float, float]:
+        """The ends of the range that holds all the probability."""
+
+    @abstractmethod
+    def _logpdf(self, x: Array) -> Array: ...
+
+    @abstractmethod
+    def _cdf(self, x: Array) -> Array: ...
+
+    @abstractmethod
+    def _sf(self, x: Array) -> Array: ...
+
+    def _ppf(self, q: Array) -> Array:
+        return self._solve(lambda x: self._cdf(x) >= q, q, *self.support())
+
+    def _isf(self, q: Array) -> Array:
+        return self._solve(lambda x: self._sf(x) <= q, q, *self.support()[::-1])
+
+    def _from_score(self, u: Array) -> Array:
+        tail = ndtr(-np.abs(u))
+        x = np.empty(u.shape)
+        low = u <= 0
+        x[low], x[~low] = self._ppf(tail[low]), self._isf(tail[~low])
+        return x
+
+    def _to_score(self, x: Array) -> Array:
+        below = self._cdf(x)
+        return np.where(below <= 0.5, ndtri(below), -ndtri(self._sf(x)))
+
+    def pdf(self, x: ArrayLike) -> Any:
+        """The density."""
+        return _apply(lambda x: np.exp(self._logpdf(x)), x)
+
+    def logpdf(self, x: ArrayLike) -> Any:
+        """The logarithm of the density."""
+        return _apply(self._logpdf, x)
+
+    def cdf(self, x: ArrayLike) -> Any:
+        """The probability of a value at or below `x`."""
+        return _apply(self._cdf, x)
+
+    def sf(self, x: ArrayLike) -> Any:
+        """The probability of a value above `x`, exact far into the upper tail."""
+        return _apply(self._sf, x)
+
+    def ppf(self, q: ArrayLike) -> Any:
+        """The value with probability `q` below it."""
+        return _apply(self._ppf, _probability(q))
+
+    def isf(self, q: ArrayLike) -> Any:
+        """The value with probability `q` above it."""
+        return _apply(self._isf, _probability(q))
+
+    def from_score(self, u: ArrayLike) -> Any:
+        """The value as far into this law as `u` is into the standard normal law."""
+        return _apply(self._from_score, u)
+
+    def to_score(self, x: ArrayLike) -> Any:
+        """The inverse of `from_score`."""
+        return _apply(self._to_score, x)
+
+    def rvs(self, size: int | tuple[int, ...] | None = None, random_state: Any = None) -> Any:
+        """Random draws. `random_state` is a seed or a numpy generator."""
+        if not isinstance(random_state, np.random.RandomState):
+            random_state = np.random.default_rng(random_state)
+        return self.from_score(random_state.standard_normal(size))
+
+    def mean(self) -> float:
+        """The expected value."""
+        return float(_SCORE_MASSES @ self.from_score(_SCORES))
+
+    def std(self) -> float:
+        """The standard deviation."""
+        return float(np.sqrt(_SCORE_MASSES @ (self.from_score(_SCORES) - self.mean()) ** 2))
+
+    def var(self) -> float:
+        """The variance."""
+        return self.std() ** 2
+
+    def median(self) -> float:
+        """The value with half the probability on either side."""
+        return float(self.ppf(0.5))
+
+    def interval(self, confidence: float) -> tuple[float, float]:
+        """The central range that holds the share `confidence` of the probability."""
+        tail = (1 - confidence) / 2
+        return float(self.ppf(tail)), float(self.isf(tail))
+
+    def __repr__(self) -> str:
+        shown = (
+            f"{name}={_brief(value)}"
+            for name, value in self.parameters.items()
+            if value is not None
+        )
+        return f"{self.family}({', '.join(shown)})"
+
+    def _solve(self, reached: Callable[[Array], Any], q: Array, first: float, last: float) -> Array:
+        """The least x at which `reached` holds; `first` and `last` answer a `q` of 0 and 1.
+
+        Bisection on the floats' bit patterns needs no bracket and no scale, and ends on the
+        nearest float in 64 steps.
+        """
+        low = np.full(q.shape, _ordered(np.array(min(first, last)).view(np.int64)))
+        high = np.full(q.shape, _ordered(np.array(max(first, last)).view(np.int64)))
+        for _ in range(64):
+            middle = (low >> 1) + (high >> 1) + (low & high & 1)
+            done = reached(_ordered(middle).view(np.float64))
+            low, high = np.where(done, low, middle), np.where(done, middle, high)
+        return np.where(q == 0, first, np.where(q == 1, last, _ordered(high).view(np.float64)))
+
+
+def _ordered(bits: Any) -> Any:
+    """Swap between a float's bits and an integer that sorts as the float does."""
+    return np.asarray(bits ^ ((bits >> 63) & np.int64(2**63 - 1)))
+
+
+def _apply(function: Callable[[Array], Array], x: ArrayLike) -> Any:
+    """Call `function` as scipy would: a number for a number, NaN for NaN, and no warnings."""
+    x = np.asarray(x, dtype=float)
+    with np.errstate(all="ignore"):
+        result = np.asarray(function(x))
+    missing = np.isnan(x)
+    return (np.where(missing, np.nan, result) if missing.any() else result)[()]
+
+
+def _probability(q: ArrayLike) -> Array:
+    q = np.asarray(q, dtype=float)
+    return np.where((q >= 0) & (q <= 1), q, np.nan)
+
+
+def _brief(value: Any) -> str:
+    if isinstance(value, float):
+        return f"{value:.6g}"
+    if isinstance(value, list | tuple | dict):
+        short = len(value) <= 6 and not isinstance(value, dict)
+        return f"[{', '.join(map(_brief, value))}]" if short else f"<{len(value)} values>"
+    return repr(value)
+
+
+class _ScipyLaw(Law):
+    """`scale * x + shift`, where x follows a frozen scipy distribution."""
+
+    def __init__(self, frozen: Any, scale: float = 1.0, shift: float = 0.0) -> None:
+        self._frozen, self._scale, self._shift = frozen, scale, shift
+
+    @property
+    def family(self) -> str:
+        return str(getattr(getattr(self._frozen, "dist", None), "name", "scipy"))
+
+    @property
+    def parameters(self) -> dict[str, Any]:
+        moments = {"mean": self.mean(), "std": self.std()}
+        return {name: value if np.isfinite(value) else None for name, value in moments.items()}
+
+    def affine(self, scale: float, shift: float) -> Law:
+        return _ScipyLaw(self._frozen, self._scale * scale, self._shift * scale + shift)
+
+    def support(self) -> tuple[float, float]:
+        low, high = (float(end) * self._scale + self._shift for end in self._frozen.support())
+        return low, high
+
+    def _logpdf(self, x: Array) -> Array:
+        return self._frozen.logpdf((x - self._shift) / self._scale) - np.log(self._scale)
+
+    def _cdf(self, x: Array) -> Array:
+        return self._frozen.cdf((x - self._shift) / self._scale)
+
+    def _sf(self, x: Array) -> Array:
+        return self._frozen.sf((x - self._shift) / self._scale)
+
+    def _ppf(self, q: Array) -> Array:
+        return self._frozen.ppf(q) * self._scale + self._shift
+
+    def _isf(self, q: Array) -> Array:
+        return self._frozen.isf(q) * self._scale + self._shift
+
+    def mean(self) -> float:
+        return float(self._frozen.mean()) * self._scale + self._shift
+
+    def std(self) -> float:
+        return float(self._frozen.std()) * self._scale
+
+
+def as_law(law: Any) -> Law:
+    """`law` itself, or a frozen continuous scipy distribution as a `Law`."""
+    if isinstance(law, Law):
+        return law
+    needed = ("logpdf", "cdf", "sf", "ppf", "isf", "mean", "std", "support")
+    if not all(callable(getattr(law, name, None)) for name in needed):
+        raise InputError(
+            f"a {type(law).__name__} is not a law: pass a pipefit Law, such as the .law of a fit,"
+            " or a frozen continuous scipy distribution, such as scipy.stats.norm(5, 0.3)."
+        )
+    wrapped = _ScipyLaw(law)
+    try:
+        valid = np.isfinite(wrapped.median())
+    except TypeError:
+        valid = False
+    if not valid:
+        raise InputError(
+            f"the scipy distribution '{wrapped.family}' has missing or invalid parameters:"
+            " give one number for each, with a positive scale."
+        )
+    return wrapped

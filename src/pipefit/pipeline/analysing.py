@@ -1,0 +1,94 @@
+"""The analysis step: one series, from its pieces to its tables."""
+
+from __future__ import annotations
+
+import hashlib
+import json
+import logging
+
+import pandas as pd
+import pyarrow as pa
+
+from pipefit.analysis.series_data import SeriesData
+from pipefit.errors import InputError
+from pipefit.pipeline.registering import job_name
+from pipefit.pipeline.workspace import Workspace
+from pipefit.settings import RegimeSettings, SeriesSettings
+from pipefit.store.changes import drift_rows
+from pipefit.store.merging import merge_pieces
+from pipefit.store.parts import digest
+from pipefit.store.schemas.catalog import RESULT_TABLES
+from pipefit.store.schemas.laws import DISTRIBUTIONS, DRIFT
+from pipefit.store.snapshots import Row, Snapshot
+from pipefit.version import VERSION
+
+log = logging.getLogger(__name__)
+
+
+def analyse_one(work: str, series_id: str) -> str:
+    """Merge a series' readings and, if they or its settings changed, fit it again.
+
+    A series that fails is recorded as such; only a fault of the machine is raised.
+    """
+    space, name = Workspace(work), job_name(series_id)
+    job = space.get(f"job-{name}")
+    last = job["last"] or {}
+    row = {**job["row"], "pipefit_version": VERSION, "error": None}
+    fitted = False
+    try:
+        merged = merge_pieces(space.project.processed, job["pieces"])
+        row |= {
+            "n": int(merged.frame["value"].count()),
+            "conflicts": merged.conflicts,
+            "notes": merged.notes,
+            "fitted_from": _fingerprint(merged.frame, row),
+        }
+        if row["fitted_from"] == last.get("fitted_from"):
+            row |= {key: last[key] for key in ("warnings", "pipefit_version")}
+        else:
+            row["warnings"] = _fit(space, job, merged.frame)
+            fitted = True
+    except (OSError, MemoryError):
+        raise
+    except Exception as error:
+        log.debug("the analysis of %s failed", series_id, exc_info=True)
+        cause = str(error) if isinstance(error, InputError) else f"The analysis failed: {error!r}."
+        # The laws that stay are the earlier ones, and so is the trail that leads to their files.
+        trail = ("files", "source_hashes", "fitted_from", "warnings", "n", "pipefit_version")
+        row |= {"fitted_from": None, **{key: last[key] for key in trail if last}, "error": cause}
+    space.put(f"result-{name}", {"row": row, "fitted": fitted})
+    return series_id
+
+
+def _fit(space: Workspace, job: Row, frame: pd.DataFrame) -> list[str]:
+    from pipefit.analysis.kinds import analyse_series
+
+    row = job["row"]
+    settings = json.loads(row["settings"])
+    regimes = RegimeSettings.model_construct(**settings.pop("regimes", {}))
+    if settings["bounds"]:
+        settings["bounds"] = tuple(map(float, settings["bounds"]))
+    findings = analyse_series(
+        SeriesData.of(row, frame, regimes, SeriesSettings.model_construct(**settings))
+    )
+    if job["last"]:
+        base = Snapshot(space.project.processed, job["base"])
+        earlier = base.of_series(DISTRIBUTIONS.name, row["series_id"])
+        for drift in drift_rows(earlier, findings.rows[DISTRIBUTIONS.name]):
+            findings.add(DRIFT, since=base.name, **drift)
+    for table in RESULT_TABLES:
+        if rows := findings.rows[table.name]:
+            stream = pa.BufferOutputStream()
+            with pa.ipc.new_stream(stream, table.arrow) as writer:
+                writer.write_table(table.from_rows(rows))
+            space.put_bytes(f"{table.name}-{job_name(row['series_id'])}", stream.getvalue())
+    return findings.warnings
+
+
+def _fingerprint(frame: pd.DataFrame, row: Row) -> str:
+    # Where a reading stands matters only to the warning about a doubtful one.
+    places = [name for name in ("file", "line") if name in frame]
+    doubtful = frame.loc[frame["flag"].notna(), places].to_numpy() if "flag" in frame else []
+    content = digest(pa.Table.from_pandas(frame.drop(columns=places), preserve_index=False))
+    parts = (content, list(map(list, doubtful)), row["settings"], row["method_version"])
+    return hashlib.sha256(repr(parts).encode()).hexdigest()

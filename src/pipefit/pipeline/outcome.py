@@ -1,0 +1,91 @@
+"""What a refresh tells its caller."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+from pipefit.pipeline.planning import unmatched_entries
+from pipefit.pipeline.workspace import Workspace
+from pipefit.settings import load_settings
+from pipefit.store.snapshots import Row, Snapshot
+
+_HEADLINE = ("law_id", "family", "verdict", "n", "sample_mean", "sample_std", "unit")
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """The current snapshot and the counts, then the detail behind them.
+
+    `files_refused`, `refused` and `failed` cover all that stands refused or failed, so that an
+    idle run does not look clean. The rest describes this run alone.
+    """
+
+    snapshot: str | None
+    files_read: int = 0
+    files_refused: int = 0
+    series_fitted: int = 0
+    committed: bool = False
+    read: list[Row] = field(default_factory=list, repr=False)
+    refused: list[Row] = field(default_factory=list, repr=False)
+    fitted: list[Row] = field(default_factory=list, repr=False)
+    failed: list[Row] = field(default_factory=list, repr=False)
+    cases: list[Row] = field(default_factory=list, repr=False)
+    warnings: list[str] = field(default_factory=list, repr=False)
+
+
+def describe_outcome(
+    work: str, read: Sequence[str] = (), fitted: Sequence[str] = (), waiting: Sequence[str] = ()
+) -> Outcome:
+    """The outcome of the run in `work`, which read the files and fitted the series given."""
+    space = Workspace(work)
+    plan = space.get("plan")
+    snapshot = Snapshot.current(space.project.processed)
+    sources = {row["file"]: row for row in snapshot.rows("sources")} if snapshot else {}
+    columns = ["series_id", "error", "conflicts", "notes", "warnings"]
+    series = {row["series_id"]: row for row in snapshot.rows("series", columns)} if snapshot else {}
+    settings = load_settings(space.project.settings_file)
+    warnings = [*waiting, *unmatched_entries(settings, [*plan["present"], *sources], list(series))]
+    if snapshot is None:
+        return Outcome(None, warnings=warnings)
+
+    committed = snapshot.name != plan["base"]
+    warnings += [f"{old} was renamed to {new}." for old, new in plan["renamed"].items()]
+    warnings += [_about(file, text) for file in read for text in sources[file]["warnings"]]
+    for series_id in space.get("register")["due"] if committed else ():
+        warnings += [f"{series_id}: {text}" for text in series[series_id]["notes"] or ()]
+    headlines = []
+    for series_id in fitted:
+        warnings += [f"{series_id}: {text}" for text in series[series_id]["warnings"]]
+        drifts = snapshot.of_series("drift", series_id).to_pylist()
+        warnings += [f"{row['law_id']} has drifted. {row['message']}" for row in drifts]
+        laws = snapshot.of_series("distributions", series_id).select(_HEADLINE).to_pylist()
+        overall = next(law for law in laws if law["law_id"] == f"{series_id}/overall")
+        headlines.append({"series_id": series_id, "laws": len(laws), **overall})
+    refused = [
+        {"file": file, "message": _about(file, row["message"])}
+        for file, row in sources.items()
+        if row["status"] == "refused"
+    ]
+    return Outcome(
+        snapshot.name,
+        files_read=len(read),
+        files_refused=len(refused),
+        series_fitted=len(fitted),
+        committed=committed,
+        read=[_accounted(sources[file]) for file in read],
+        refused=refused,
+        fitted=headlines,
+        failed=[{"series_id": k, "message": r["error"]} for k, r in series.items() if r["error"]],
+        warnings=warnings,
+    )
+
+
+def _about(file: str, text: str) -> str:
+    return text if text.startswith(file) else f"{file}: {text}"
+
+
+def _accounted(source: Row) -> Row:
+    rejected = json.loads(source["rejected"])
+    return {"file": source["file"], "accepted": source["accepted"], "rejected": rejected}

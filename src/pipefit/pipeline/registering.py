@@ -1,0 +1,103 @@
+"""The step between ingest and analysis: which readings now count, and which series they touch."""
+
+from __future__ import annotations
+
+import hashlib
+from collections import defaultdict
+from pathlib import Path
+
+from pipefit.pipeline.planning import series_settings
+from pipefit.pipeline.workspace import Workspace
+from pipefit.settings import load_settings
+from pipefit.store.merging import by_rank
+from pipefit.store.parts import outside
+from pipefit.store.schemas.provenance import IDENTITY
+from pipefit.store.snapshots import Row, Snapshot
+from pipefit.version import METHOD_VERSION
+
+
+def job_name(series_id: str) -> str:
+    """A file name for a series, whose id is a user's text."""
+    return hashlib.sha256(series_id.encode()).hexdigest()[:24]
+
+
+def register_readings(work: str) -> list[str]:
+    """Fold the ingested files into the last snapshot's. Returns the series to analyse."""
+    space = Workspace(work)
+    plan, processed = space.get("plan"), space.project.processed
+    base = Snapshot(processed, plan["base"]) if plan["base"] else None
+    sources = plan["sources"]
+    of_file: dict[str, list[Row]] = defaultdict(list)
+    for piece in base.rows("pieces") if base else []:
+        file = plan["renamed"].get(piece["file"], piece["file"])
+        if file not in plan["forgotten"]:
+            of_file[file].append({**piece, "file": file})
+
+    results = [r for batch in range(plan["batches"]) for r in space.get(f"ingested-{batch}")]
+    for result in results:
+        if "source" in result:
+            sources[result["source"]["file"]] = result["source"]
+        if "pieces" in result:
+            file, sha256 = result["source"]["file"], result["source"]["sha256"]
+            of_file[file] = _surviving(processed, of_file[file], result) + result["pieces"]
+            if moved := result["moved_from"]:
+                of_file[moved] = [p for p in of_file[moved] if p["sha256"] != sha256]
+                if not of_file[moved]:
+                    del sources[moved]
+
+    of_series: dict[str, list[Row]] = defaultdict(list)
+    for pieces in of_file.values():
+        for piece in pieces:
+            of_series[piece["series_id"]].append(piece)
+    earlier = {row["series_id"]: row for row in base.rows("series")} if base else {}
+    settings = load_settings(space.project.settings_file)
+    due = []
+    for series_id, pieces in of_series.items():
+        pieces[:] = by_rank(pieces)
+        row = _series_row(pieces, series_settings(settings, series_id))
+        last = earlier.get(series_id)
+        if last is None or last["inputs"] != row["inputs"] or last["error"]:
+            job = {"row": row, "pieces": pieces, "last": last, "base": plan["base"]}
+            space.put(f"job-{job_name(series_id)}", job)
+            due.append(series_id)
+    # The longest go first, so that no worker is left with one at the end.
+    due.sort(key=lambda series_id: (-sum(p["n"] for p in of_series[series_id]), series_id))
+    space.put(
+        "register",
+        {
+            "sources": sources,
+            "pieces": of_series,
+            "series": {key: row for key, row in earlier.items() if key in of_series},
+            "due": due,
+            "read": [r["source"]["file"] for r in results if "pieces" in r],
+            "waiting": [r["waiting"] for r in results if "waiting" in r],
+        },
+    )
+    return due
+
+
+def _surviving(processed: Path, earlier: list[Row], result: Row) -> list[Row]:
+    """What stays of a file's earlier readings: those of a time series outside its new span."""
+    if not result["spans"]:
+        return []
+    pieces = [
+        piece
+        for piece in earlier
+        if piece["sha256"] != result["source"]["sha256"] and not piece["binned"]
+    ]
+    for first, last in result["spans"]:
+        pieces = outside(processed, pieces, first, last)
+    return pieces
+
+
+def _series_row(pieces: list[Row], settings: str) -> Row:
+    origins = sorted({(piece["file"], piece["sha256"]) for piece in pieces})
+    inputs = repr(([(p["file"], p["sha256"], p["digest"]) for p in pieces], settings, METHOD_VERSION))
+    return {
+        **{key: pieces[-1][key] for key in IDENTITY},
+        "files": [file for file, _ in origins],
+        "source_hashes": [sha256 for _, sha256 in origins],
+        "settings": settings,
+        "method_version": METHOD_VERSION,
+        "inputs": hashlib.sha256(inputs.encode()).hexdigest(),
+    }

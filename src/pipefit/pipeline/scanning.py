@@ -1,0 +1,104 @@
+"""Listing and hashing the files of `data/raw`."""
+
+from __future__ import annotations
+
+import hashlib
+import json
+import os
+import time
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import dataclass
+from fnmatch import fnmatchcase
+from pathlib import Path
+
+from pipefit.errors import nearest
+from pipefit.project import Project
+from pipefit.quantities import KINDS
+
+# Notes, and what editors, file managers and unfinished transfers leave about.
+_PASSED_OVER = (
+    *(".*", "~$*", "*~", "thumbs.db", "desktop.ini", "__macosx", "readme", "readme.*", "*.md"),
+    *("*.tmp", "*.part", "*.partial", "*.filepart", "*.crdownload"),
+)
+# File systems may keep times this coarsely, in seconds; a younger file could change unnoticed.
+_CLOCK_TICK = 2.0
+
+
+@dataclass(frozen=True)
+class RawFile:
+    file: str
+    kind: str | None
+    section: str
+    sha256: str | None
+    signature: list[int]
+    fault: str | None = None
+
+
+def signature(path: Path) -> list[int]:
+    """Size and times in ns: while these stand still, so does the content."""
+    stat = path.stat()
+    return [stat.st_size, stat.st_mtime_ns, stat.st_ctime_ns]
+
+
+def scan(project: Project) -> list[RawFile]:
+    """Every raw file with its hash. A file is hashed again only when its signature has moved."""
+    cache_file = project.processed / ".hashes.json"
+    try:
+        cache = dict(json.loads(cache_file.read_bytes()))
+    except (OSError, ValueError, TypeError):
+        cache = {}
+    settled = (time.time() - _CLOCK_TICK) * 1e9
+    found = []
+    for path, fault in _walk(project.raw, frozenset()):
+        with suppress(FileNotFoundError):  # rotated away since the listing
+            found.append(_identify(project, path, fault, cache))
+    fresh = {f.file: [f.signature, f.sha256] for f in found if f.sha256 and f.signature[1] < settled}
+    if fresh != cache:
+        with suppress(OSError):  # only a cache: a torn one is rebuilt
+            cache_file.write_text(json.dumps(fresh))
+    return found
+
+
+def _walk(folder: Path, above: frozenset[Path]) -> Iterator[tuple[Path, OSError | None]]:
+    if folder.resolve() in above:  # a link that leads back up
+        return
+    try:
+        entries = sorted(os.scandir(folder), key=lambda entry: entry.name)
+    except OSError as error:
+        yield folder, error
+        return
+    for entry in entries:
+        if any(fnmatchcase(entry.name.lower(), pattern) for pattern in _PASSED_OVER):
+            continue
+        if entry.is_dir():
+            yield from _walk(Path(entry.path), above | {folder.resolve()})
+        elif entry.is_file():
+            yield Path(entry.path), None
+
+
+def _identify(project: Project, path: Path, fault: OSError | None, cache: dict) -> RawFile:
+    name = path.relative_to(project.raw).as_posix()
+    file = name.encode(errors="backslashreplace").decode()
+    *folders, _ = file.split("/")
+    kind = folders[0].lower() if folders else ""
+    section = "/".join(folders[1:])
+    if fault is None and kind not in KINDS:
+        remedy = f"Move it into one of {', '.join(KINDS)}.{nearest(kind, KINDS)}"
+        return RawFile(file, None, "", None, [], f"{file}: it lies in no kind's folder. {remedy}")
+    if file != name:
+        return RawFile(file, kind, section, None, [], f"{file}: its name is not UTF-8. Rename it.")
+    if fault is None:
+        try:
+            now = signature(path)
+            if cache.get(file, [None])[0] == now:
+                return RawFile(file, kind, section, cache[file][1], now)
+            with path.open("rb") as content:
+                sha256 = hashlib.file_digest(content, "sha256").hexdigest()
+            return RawFile(file, kind, section, sha256, now)
+        except FileNotFoundError:
+            raise
+        except OSError as error:
+            fault = error
+    message = f"{file}: it cannot be opened ({fault.strerror}). Each refresh tries it again."
+    return RawFile(file, kind if kind in KINDS else None, section, None, [], message)

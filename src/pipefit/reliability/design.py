@@ -1,0 +1,136 @@
+"""Design: the wall, the pressure and the remaining life that just meet a target."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Iterator
+from dataclasses import asdict, dataclass
+from functools import cache
+
+from pipefit.errors import InputError
+from pipefit.reliability.case import Case
+from pipefit.reliability.mechanics import snip_wall_thickness
+from pipefit.reliability.result import Reliability, beta_of
+from pipefit.reliability.scenario import Scenario, scaled_to
+from pipefit.reliability.space import MAX_SCORE
+
+_STRIDE = 1.3
+# Membrane theory holds for a wall up to about this share of the diameter.
+_THICKEST = 0.1
+_LONGEST_LIFE = 1000.0
+
+
+@dataclass(frozen=True)
+class Answer:
+    """A design value and the result at it. `note` says why when there is no value."""
+
+    name: str
+    value: float | None
+    unit: str
+    result: Reliability | None = None
+    note: str | None = None
+
+
+def regression_life(coefficients: tuple[float, float, float], pf: float) -> float:
+    """Residual life, b0 + b1 R + b2 R^2, of the reliability R = 1 - `pf`."""
+    return sum(b * (1 - pf) ** power for power, b in enumerate(coefficients))
+
+
+def answers(case: Case, scenario: Scenario, pf: float | None) -> Iterator[Answer]:
+    """Each figure that `[design]` asks for. `pf` is that of the case as it stands."""
+    asked, method = case.design, case.study_method or case.state.integral
+    if case.target_pf is not None:
+        search = _Search(scenario, method, beta_of(math.log(case.target_pf)))
+        # The code's wall means little without the probabilistic one beside it.
+        beside_code = ["thinnest_wall"] if asked.snip else []
+        for name in dict.fromkeys([*asked.find, *beside_code]):
+            yield getattr(search, name)()
+    if asked.snip:
+        diameter = scenario.means["outer_diameter"]
+        wall = snip_wall_thickness(outer_diameter=diameter, **asked.snip.model_dump())
+        yield Answer("snip_wall", wall, "mm", _with(scenario, "wall_thickness", wall).solve(method))
+    if asked.life_coefficients and pf is not None:
+        yield Answer("regression_life", regression_life(asked.life_coefficients, pf), "year")
+
+
+def _with(scenario: Scenario, name: str, mean: float) -> Scenario:
+    return scenario.changed(**{name: scaled_to(scenario.values[name], mean)})
+
+
+@dataclass(frozen=True)
+class _Search:
+    scenario: Scenario
+    method: str
+    beta: float
+
+    def thinnest_wall(self) -> Answer:
+        thickest = _THICKEST * self.scenario.means["outer_diameter"]
+        start = min(self.scenario.means["wall_thickness"], thickest)
+        return self._limit(
+            Answer("thinnest_wall", start, "mm"),
+            lambda wall: _with(self.scenario, "wall_thickness", wall),
+            safest=thickest,
+            boldest=thickest / 1000,
+        )
+
+    def highest_pressure(self) -> Answer:
+        start = self.scenario.means["pressure"] or 1.0
+        return self._limit(
+            Answer("highest_pressure", start, "MPa"),
+            lambda pressure: _with(self.scenario, "pressure", pressure),
+            safest=start / 1000,
+            boldest=start * 1000,
+        )
+
+    def residual_life(self) -> Answer:
+        means = self.scenario.means
+        if not means["wall_loss_rate"]:
+            raise InputError('residual_life needs a variable such as wall_loss_rate = "0.1 mm/year".')
+        now = self.scenario.solve(self.method)
+        if _index(now) < self.beta:
+            return Answer("residual_life", 0.0, "year", now, "the target is missed already")
+        start = min(0.1 * means["wall_thickness"] / means["wall_loss_rate"], _LONGEST_LIFE)
+        return self._limit(
+            Answer("residual_life", start, "year"),
+            lambda years: self.scenario.changed(age=means["age"] + years),
+            safest=1e-3,
+            boldest=_LONGEST_LIFE,
+        )
+
+    def _limit(
+        self, start: Answer, vary: Callable[[float], Scenario], safest: float, boldest: float
+    ) -> Answer:
+        """Step from `start` until the verdict turns, then close in on the turn."""
+        from scipy.optimize import brentq
+
+        solve = cache(lambda value: vary(value).solve(self.method))
+
+        def surplus(value: float) -> float:
+            return _index(solve(value)) - self.beta
+
+        def without_value(note: str) -> Answer:
+            return Answer(start.name, None, start.unit, note=note)
+
+        assert start.value is not None
+        near = far = start.value
+        met = surplus(near) >= 0
+        end = boldest if met else safest
+        while not math.isnan(surplus(far)) and (surplus(far) >= 0) == met:
+            if far == end:
+                outcome = "still met" if met else "missed even"
+                return without_value(f"the target is {outcome} at {end:.4g} {start.unit}")
+            near, far = far, min(far * _STRIDE, end) if end > far else max(far / _STRIDE, end)
+        try:
+            value = float(brentq(surplus, near, far, rtol=1e-6))
+        except ValueError:  # brentq has met a NaN
+            return without_value(f"{self.method} gave no answer on the way; set study_method")
+        jump = abs(surplus(value)) > 0.05
+        note = "Pf jumps past the target here, as bounded laws begin to overlap" if jump else None
+        return Answer(start.name, value, start.unit, solve(value), note)
+
+
+def _index(result: Reliability) -> float:
+    """Beta, carried on to the results that have none since they are certain; else NaN."""
+    if result.beta is not None:
+        return result.beta
+    return {"safe": MAX_SCORE, "failed": -MAX_SCORE}.get(result.certainty or "", math.nan)

@@ -1,0 +1,199 @@
+"""The limit states, and the glossary of their variables."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from pipefit.reliability import mechanics
+from pipefit.reliability.beam import MOMENT, SETTLEMENT, Response
+from pipefit.reliability.mechanics import Number
+
+Values = Mapping[str, Any]
+
+# The variable that random soil adds: the response's greatest size along the pipe, in sd.
+SOIL_PEAK = "soil_peak"
+
+
+@dataclass(frozen=True)
+class Variable:
+    """An input. `quantities` are those of the stored laws that may stand for it.
+
+    `limits` bound its mean. A `load` varies in time. A `fixed` one takes no law.
+    """
+
+    unit: str
+    limits: tuple[float, float] = (0.0, np.inf)
+    default: float | None = None
+    quantities: tuple[str, ...] = ()
+    load: bool = False
+    fixed: bool = False
+    may_be_zero: bool = False
+
+
+_ANY_SIGN = (-np.inf, np.inf)
+
+VARIABLES = {
+    "strength": Variable("MPa", quantities=("yield_strength", "tensile_strength")),
+    "pressure": Variable("MPa", quantities=("pressure",), load=True, may_be_zero=True),
+    "temperature_difference": Variable(
+        "degC", _ANY_SIGN, quantities=("temperature_difference",), load=True
+    ),
+    "curvature": Variable("1/m", _ANY_SIGN, default=0.0),
+    "outer_diameter": Variable("mm", quantities=("outer_diameter",)),
+    "wall_thickness": Variable("mm", quantities=("wall_thickness",)),
+    "youngs_modulus": Variable("MPa"),
+    "poisson_ratio": Variable("", (0.0, 0.5), default=0.3, may_be_zero=True),
+    "thermal_expansion": Variable("1/degC", (0.0, 1e-3), default=1.2e-5, may_be_zero=True),
+    "pressure_factor": Variable("", default=1.0),
+    "wall_loss_rate": Variable("mm/year", default=0.0, may_be_zero=True),
+    "age": Variable("year", default=0.0, fixed=True, may_be_zero=True),
+    "length": Variable("m", fixed=True),
+    "weight": Variable("kN/m"),
+    "allowed_settlement": Variable("mm", default=100.0),
+    "soil_modulus": Variable("MPa", quantities=("deformation_modulus", "oedometer_modulus")),
+    "soil_poisson_ratio": Variable("", (0.0, 0.5), default=0.3, fixed=True, may_be_zero=True),
+    "bed_stiffness": Variable("kN/m2"),
+    "heterogeneity": Variable("", fixed=True),
+}
+# These describe the soil as a whole; the margin sees them only through the beam's response.
+SOIL_VARIABLES = ("soil_modulus", "soil_poisson_ratio", "bed_stiffness", "heterogeneity", "length")
+
+
+@dataclass(frozen=True)
+class Bed:
+    """Random soil under a pipe: stiffness in kN/m2, its CoV, and the beam's response to it."""
+
+    stiffness: float
+    heterogeneity: float
+    response: Response
+
+    def response_std(self, values: Values) -> Number:
+        """The sd of the settlement in m, or of the curvature per m."""
+        free = self.heterogeneity * values["weight"] / self.stiffness
+        return free * self.response.std(cutoff(self.stiffness, values))
+
+
+@dataclass(frozen=True)
+class Pipe:
+    """What a limit state needs besides its variables."""
+
+    hoop_on_outer_diameter: bool = False
+    bed: Bed | None = None
+
+
+def wall(values: Values) -> Number:
+    """The wall that is left, in mm. One that has gone stays a film, so that it fails."""
+    left = values["wall_thickness"] - values["wall_loss_rate"] * values["age"]
+    return np.maximum(left, 1e-6)
+
+
+def bending_stiffness(values: Values) -> Number:
+    """EI, in kN m2."""
+    inertia = mechanics.ring_inertia(values["outer_diameter"], wall(values))
+    return values["youngs_modulus"] * inertia * 1e-9
+
+
+def cutoff(bed_stiffness: float, values: Values) -> Number:
+    """The wavenumber, per m, at which the pipe's stiffness equals its bed's."""
+    return (bed_stiffness / bending_stiffness(values)) ** 0.25
+
+
+def _hoop(values: Values, pipe: Pipe) -> Number:
+    thickness = wall(values)
+    diameter = values["outer_diameter"] - (0 if pipe.hoop_on_outer_diameter else 2 * thickness)
+    pressure = values["pressure_factor"] * values["pressure"]
+    return mechanics.hoop_stress(pressure, diameter, thickness)
+
+
+def axial(values: Values, pipe: Pipe) -> Number:
+    """The longitudinal stress from pressure and temperature, in MPa."""
+    per_degree = values["thermal_expansion"] * values["youngs_modulus"]
+    return mechanics.axial_stress(
+        _hoop(values, pipe), values["poisson_ratio"], per_degree, values["temperature_difference"]
+    )
+
+
+def _bending(values: Values, curvature: Number) -> Number:
+    return mechanics.bending_stress(values["youngs_modulus"], values["outer_diameter"], curvature)
+
+
+def _combined(values: Values, pipe: Pipe) -> Number:
+    bending = _bending(values, values["curvature"])
+    return mechanics.von_mises_stress(_hoop(values, pipe), axial(values, pipe), bending)
+
+
+def _peak(values: Values, pipe: Pipe) -> Number:
+    assert pipe.bed is not None
+    return pipe.bed.response_std(values) * values[SOIL_PEAK]
+
+
+def _longitudinal(values: Values, pipe: Pipe) -> Number:
+    return np.abs(axial(values, pipe)) + _bending(values, _peak(values, pipe))
+
+
+def _settlement(values: Values, pipe: Pipe) -> Number:
+    return 1000 * _peak(values, pipe)
+
+
+@dataclass(frozen=True)
+class LimitState:
+    """Failure is `effect` above the variable `resistance`.
+
+    The margin is linear in each of `linear`. `response` is set for a length of pipe on random
+    soil, and says which of the beam's responses is at stake.
+    """
+
+    label: str
+    effect: Callable[[Values, Pipe], Number]
+    resistance: str
+    loads: tuple[str, ...]
+    linear: tuple[str, ...]
+    response: int | None = None
+
+    @property
+    def variables(self) -> tuple[str, ...]:
+        """The arguments of the margin, bar the soil's peak."""
+        section = ("outer_diameter", "wall_thickness", "wall_loss_rate", "age")
+        return (self.resistance, *self.loads, *section)
+
+    @property
+    def integral(self) -> str:
+        """The name of the method that integrates this limit state."""
+        return "interference" if self.response is None else "crossings"
+
+
+_PRESSURE = ("pressure", "pressure_factor")
+_RESTRAINT = ("temperature_difference", "youngs_modulus", "poisson_ratio", "thermal_expansion")
+
+LIMIT_STATES = {
+    "hoop_stress": LimitState(
+        "hoop stress", _hoop, "strength", _PRESSURE, ("strength", "pressure")
+    ),
+    "combined_stress": LimitState(
+        "von Mises stress",
+        _combined,
+        "strength",
+        (*_PRESSURE, "curvature", *_RESTRAINT),
+        ("strength",),
+    ),
+    "longitudinal_stress": LimitState(
+        "greatest longitudinal stress",
+        _longitudinal,
+        "strength",
+        (*_PRESSURE, *_RESTRAINT, "weight"),
+        ("strength", SOIL_PEAK),
+        MOMENT,
+    ),
+    "settlement": LimitState(
+        "greatest uneven settlement",
+        _settlement,
+        "allowed_settlement",
+        ("youngs_modulus", "weight"),
+        ("allowed_settlement", SOIL_PEAK),
+        SETTLEMENT,
+    ),
+}

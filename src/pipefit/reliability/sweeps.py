@@ -1,0 +1,100 @@
+"""The case again, at every combination of the inputs that it sweeps."""
+
+from __future__ import annotations
+
+import itertools
+import math
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, replace
+from fnmatch import fnmatchcase
+from typing import Any
+
+from pipefit.errors import InputError, nearest
+from pipefit.reliability.case import Case
+from pipefit.reliability.inputs import DatabaseOpener, Inputs, naming, resolve, used_names
+from pipefit.reliability.limit_states import VARIABLES
+from pipefit.reliability.scenario import mean_of, scaled_to
+
+MAX_POINTS = 2000
+
+
+@dataclass(frozen=True)
+class SweepPoint:
+    """`labels` give each swept input as the case writes it."""
+
+    labels: dict[str, str]
+    inputs: Inputs
+
+
+def sweep_points(case: Case, database: DatabaseOpener) -> tuple[list[SweepPoint], list[str]]:
+    """Every variant at every combination of `[sweep]`; and the warnings on what was left out."""
+    warnings: list[str] = []
+    axes = {}
+    for name, written in case.sweep.items():
+        with naming(f"sweep.{name}"):
+            if name not in (used := used_names(case)):
+                raise InputError(f"{case.limit_state} has no such variable.{nearest(name, used)}")
+            entries = written if isinstance(written, list) else [written]
+            axes[name] = [each for entry in entries for each in _expand(entry, database, warnings)]
+            if not axes[name]:
+                raise InputError("there is nothing to sweep; list its values.")
+    if not axes and not case.variants:
+        return [], warnings
+    count = math.prod(map(len, axes.values())) * max(len(case.variants), 1)
+    if count > MAX_POINTS:
+        raise InputError(f"the sweep has {count:,} points; the most is {MAX_POINTS:,}. Thin it out.")
+    points = []
+    for variant, changes in (case.variants or {"": {}}).items():
+        with naming(f"variants.{variant}" if case.variants else "sweep"):
+            written = case.variables | changes
+            base = resolve(case, written, database)
+            for combination in itertools.product(*axes.values()):
+                swept = dict(zip(axes, combination, strict=True))
+                inputs = _with_scatter(resolve(case, written | swept, database), base, swept)
+                labels = {"variant": variant} if case.variants else {}
+                points.append(SweepPoint(labels | {n: _label(e) for n, e in swept.items()}, inputs))
+    return points, warnings
+
+
+def _expand(entry: Any, database: DatabaseOpener, warnings: list[str]) -> Iterator[Any]:
+    """`entry`, or one like it for each stored law that the * in its id matches."""
+    pattern = entry.get("law") if isinstance(entry, Mapping) else None
+    if not isinstance(pattern, str) or "*" not in pattern:
+        yield entry
+        return
+    # Brackets and question marks occur in tags, so only the star is a wildcard.
+    literal = pattern.replace("[", "[[]").replace("?", "[?]")
+    known = database().distributions["law_id"]
+    matching = [law_id for law_id in known if fnmatchcase(law_id, literal)]
+    if not matching:
+        raise InputError(f"no stored law matches '{pattern}'.{nearest(pattern, known)}")
+    for law_id in matching:
+        if database().row(law_id)["family"]:
+            yield {**entry, "law": law_id}
+        else:
+            warnings.append(f"The sweep leaves out {law_id}, which has too little data for a law.")
+
+
+def _with_scatter(point: Inputs, base: Inputs, swept: Mapping[str, Any]) -> Inputs:
+    """A plain value swept over a random variable moves its mean, and does not make it constant."""
+    values, periods = {}, {}
+    for name, entry in swept.items():
+        law = base.scenario.values.get(name)
+        if isinstance(entry, Mapping) or law is None or isinstance(law, float):
+            continue
+        mean = mean_of(point.scenario.values[name])
+        # A CoV means nothing for a variable that may change its sign; there the sd is kept.
+        signed = VARIABLES[name].limits[0] < 0
+        values[name] = law.affine(1.0, mean - law.mean()) if signed else scaled_to(law, mean)
+        if name in base.periods:
+            periods[name] = base.periods[name]
+    return replace(point, scenario=point.scenario.changed(**values), periods=point.periods | periods)
+
+
+def _label(entry: Any) -> str:
+    if not isinstance(entry, Mapping):
+        return str(entry)
+    return ", ".join(
+        str(value) if key in ("law", "id", "family", "model", "unit") else f"{key} {value}"
+        for key, value in entry.items()
+    )

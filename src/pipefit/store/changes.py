@@ -1,0 +1,110 @@
+"""How laws differ between two snapshots."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from pipefit.store.schemas.laws import SCORES
+from pipefit.store.snapshots import Row
+
+# Many laws are watched at every refresh, so only a shift of this many standard errors is drift.
+DRIFT_LIMIT = 3.0
+# Regimes and modes are redrawn as a log grows; their moving says nothing about the pipeline.
+_WATCHED = ("overall", "group", "season", "maximum", "minimum")
+_COMPARED = ("family", "parameters", "n", "sample_mean", "sample_std", "verdict", "stale")
+_SCORES = np.array(SCORES)
+_TAILS = {"q0.05": -1.6448536269514722, "q0.95": 1.6448536269514722}
+
+
+def standard_shifts(old: Row, new: Row) -> tuple[float, float] | None:
+    """The change of the sample's mean and of its scatter, each in standard errors.
+
+    The errors are those expected had nothing changed, so they rest on the old sample: a real
+    shift would inflate the new one's scatter and correlation time, and so hide itself.
+    """
+    if old["quantiles"] is None or new["sample_mean"] is None or not old["n_effective"]:
+        return None
+    spread = max(old["sample_std"] or 0.0, (old["resolution"] or 0.0) / math.sqrt(12))
+    change = new["sample_mean"] - old["sample_mean"]
+    if not spread:
+        return (math.copysign(math.inf, change) if abs(change) > 1e-9 else 0.0), 0.0
+    root = math.sqrt((1 + old["n"] / new["n"]) / old["n_effective"])
+    ratio = max(new["sample_std"] or 0.0, (old["resolution"] or 0.0) / math.sqrt(12)) / spread
+    scatter_error = root * math.sqrt(_kurtosis(old["quantiles"]) - 1) / 2
+    return change / (spread * root), math.log(max(ratio, 1e-9)) / scatter_error
+
+
+def _kurtosis(quantiles: Iterable[float]) -> float:
+    """That of the law within four standard scores, and no less than a normal law's."""
+    inner = np.abs(_SCORES) <= 4
+    values, weights = np.array(quantiles)[inner], np.exp(-(_SCORES[inner] ** 2) / 2)
+    centred = values - np.average(values, weights=weights)
+    second, fourth = (np.average(centred**power, weights=weights) for power in (2, 4))
+    return max(3.0, float(fourth / second**2)) if second > 0 else 3.0
+
+
+def drift_message(old: Row, new: Row) -> str | None:
+    """What moved beyond its sampling error, if anything did."""
+    shifts = standard_shifts(old, new) if new["scope"] in _WATCHED else None
+    if shifts is None:
+        return None
+    moved = [
+        f"The {what} moved from {old[column]:.4g} to {new[column]:.4g} {new['unit']}"
+        + (f", by {abs(shift):.1f} standard errors." if math.isfinite(shift) else ".")
+        for what, column, shift in zip(
+            ("mean", "standard deviation"), ("sample_mean", "sample_std"), shifts, strict=True
+        )
+        if abs(shift) > DRIFT_LIMIT
+    ]
+    return " ".join(moved) or None
+
+
+def drift_rows(earlier: pa.Table, rows: Iterable[Row]) -> list[Row]:
+    watched = earlier.filter(pc.field("scope").isin(_WATCHED)).to_pylist()
+    old = {row["law_id"]: row for row in watched}
+    return [
+        {"law_id": row["law_id"], "message": message}
+        for row in rows
+        if row["law_id"] in old and (message := drift_message(old[row["law_id"]], row))
+    ]
+
+
+def compare(before: Iterable[Row], after: Iterable[Row]) -> list[Row]:
+    """The laws that were added, removed or changed between two lists of `distributions` rows."""
+    old, new = ({row["law_id"]: row for row in rows} for rows in (before, after))
+    changes = []
+    for law_id in old | new:
+        was, now = old.get(law_id), new.get(law_id)
+        if was and now and all(was[key] == now[key] for key in _COMPARED):
+            continue
+        shifts = standard_shifts(was, now) if was and now else None
+        changes.append(
+            {
+                "law_id": law_id,
+                "change": "changed" if was and now else "added" if now else "removed",
+                "unit": (now or old[law_id])["unit"],
+                "before": was and _figures(was),
+                "after": now and _figures(now),
+                "standard_errors": shifts and shifts[0],
+                "drift": drift_message(was, now) if was and now else None,
+            }
+        )
+    return changes
+
+
+def _figures(row: Row) -> Row:
+    quantiles = row["quantiles"]
+    return {
+        **{key: row[key] for key in ("family", "verdict", "stale", "n")},
+        "mean": row["sample_mean"],
+        "std": row["sample_std"],
+        **{
+            name: None if quantiles is None else float(np.interp(score, _SCORES, quantiles))
+            for name, score in _TAILS.items()
+        },
+    }

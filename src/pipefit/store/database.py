@@ -1,0 +1,135 @@
+"""Reading the database."""
+
+from __future__ import annotations
+
+import json
+import os
+from functools import cached_property
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import pyarrow.compute as pc
+
+from pipefit.errors import InputError, nearest
+from pipefit.project import Project
+from pipefit.store.snapshots import CURRENT, Row, Snapshot, committed_snapshots, snapshot_name
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from pipefit.correlation.fitting import Correlation
+    from pipefit.laws.base import Law
+
+
+def open_database(path: str | os.PathLike[str] = ".") -> Database:
+    """The current snapshot of a project's database.
+
+    `path` is the project folder, its `data/processed`, or the `distributions.parquet` in that.
+    """
+    given = Path(path).resolve()
+    for processed in (Project(given).processed, given.parent if given.name == CURRENT else given):
+        if (snapshot := Snapshot.current(processed)) is not None:
+            return Database(processed, snapshot)
+    raise InputError(
+        f"{given} holds no database. Run `pipefit refresh` in the project, "
+        "or name the project's folder."
+    )
+
+
+class Database:
+    """One snapshot of a database. Later refreshes do not change what it returns."""
+
+    def __init__(self, path: Path, snapshot: Snapshot) -> None:
+        self.path = path
+        self._snapshot = snapshot
+
+    def __repr__(self) -> str:
+        return f"<pipefit database {self.path}, snapshot {self.snapshot}>"
+
+    @property
+    def snapshot(self) -> str:
+        return self._snapshot.name
+
+    def at(self, snapshot: str | int) -> Database:
+        """The database as it stood at another snapshot."""
+        kept = committed_snapshots(self.path)
+        name = snapshot_name(snapshot) if str(snapshot).isdecimal() else snapshot
+        if name not in kept:
+            raise InputError(
+                f"{self.path} has no snapshot '{snapshot}'; `pipefit history` lists those kept."
+            )
+        return Database(self.path, Snapshot(self.path, str(name)))
+
+    @cached_property
+    def distributions(self) -> pd.DataFrame:
+        """One sample a row, with its chosen law."""
+        return self.table("distributions")
+
+    def table(self, name: str, series_id: str | None = None) -> pd.DataFrame:
+        """A table of the snapshot: whole, or the rows of one series."""
+        if series_id is None:
+            return self._snapshot.read(name).to_pandas()
+        return self._snapshot.of_series(name, series_id).to_pandas()
+
+    def row(self, law_id: str) -> Row:
+        """The row of `distributions` for one law."""
+        return self._rows("distributions", law_id)[0]
+
+    def law(self, law_id: str) -> Law:
+        """A stored law, exactly as it was fitted."""
+        row = self.row(law_id)
+        if row["parameters"] is None:
+            raise InputError(f"{law_id} has no law. {row['reason']}")
+        return _load(row)
+
+    def candidate(self, law_id: str, family: str) -> Law | None:
+        """The law of another family that was fitted to the same sample, if there is one."""
+        rows = self._rows("candidates", law_id)
+        return next((_load(r) for r in rows if r["family"] == family and r["parameters"]), None)
+
+    def correlation(self, correlation_id: str) -> Correlation:
+        """A stored correlation function."""
+        from pipefit.correlation.stored import correlation_from_row
+
+        known = self._index("correlations", "correlation_id")
+        if correlation_id not in known:
+            raise _unknown("correlation", correlation_id, known)
+        rows = self._snapshot.of_series("correlations", known[correlation_id])
+        [row] = rows.filter(pc.field("correlation_id") == correlation_id).to_pylist()
+        return correlation_from_row(row)
+
+    def readings(self, series_id: str) -> pd.DataFrame:
+        """The merged readings of a series, in its stored unit."""
+        from pipefit.store.merging import merge_pieces
+
+        pieces = self._snapshot.of_series("pieces", series_id).to_pylist()
+        if not pieces:
+            raise _unknown("series", series_id, self._index("series", "series_id"))
+        return merge_pieces(self.path, pieces).frame.dropna(subset="value", ignore_index=True)
+
+    @cached_property
+    def _series_of_law(self) -> dict[str, str]:
+        return self._index("distributions", "law_id")
+
+    def _index(self, table: str, key: str) -> dict[str, str]:
+        rows = self._snapshot.rows(table, sorted({key, "series_id"}))
+        return {row[key]: row["series_id"] for row in rows}
+
+    def _rows(self, table: str, law_id: str) -> list[Row]:
+        if law_id not in self._series_of_law:
+            raise _unknown("law", law_id, self._series_of_law)
+        rows = self._snapshot.of_series(table, self._series_of_law[law_id])
+        return list(rows.filter(pc.field("law_id") == law_id).to_pylist())
+
+
+def _load(row: Row) -> Law:
+    from pipefit.laws.registry import load_law
+
+    return load_law(row["family"], json.loads(row["parameters"]))
+
+
+def _unknown(what: str, name: str, known: dict[str, str]) -> InputError:
+    # Someone who types a bare tag most likely wants its overall law.
+    overall = [id_ for id_ in known if str(name) in id_ and id_.endswith("/overall")]
+    hint = f" Did you mean '{min(overall, key=len)}'?" if overall else nearest(str(name), known)
+    return InputError(f"There is no {what} '{name}'.{hint} `pipefit list` shows what is stored.")

@@ -1,0 +1,152 @@
+"""Joining the pieces of a series, so that each reading counts once.
+
+Where files disagree, the one whose readings reach latest wins, then the one whose name sorts
+last. The rule looks at content and names only, so the order of arrival does not matter.
+"""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+
+from pipefit.errors import InputError
+from pipefit.store.parts import read_piece
+from pipefit.store.snapshots import Row
+
+# Two exports of one reading differ by this share at most, from unit conversion alone.
+_SAME = 1e-9
+# Without names or positions, a shorter run of equal values than this could be chance.
+_TELLING_RUN = 5
+
+
+@dataclass(frozen=True)
+class Merged:
+    frame: pd.DataFrame
+    conflicts: int = 0
+    notes: tuple[str, ...] = ()
+
+
+def by_rank(pieces: Sequence[Row]) -> list[Row]:
+    """The pieces in the order in which they override each other: the winner last."""
+    return sorted(pieces, key=lambda piece: (piece["last_us"] or 0, piece["file"], piece["digest"]))
+
+
+def merge_pieces(processed: Path, pieces: Sequence[Row]) -> Merged:
+    pieces = by_rank(pieces)
+    return merge(pieces, [read_piece(processed, piece) for piece in pieces])
+
+
+def merge(pieces: Sequence[Row], tables: Sequence[pa.Table]) -> Merged:
+    """Merge `tables`, the readings of `pieces`, which come in order of rank."""
+    forms = {(piece["quantity"], piece["binned"]): piece["file"] for piece in pieces}
+    if len(forms) > 1:
+        raise InputError(
+            f"{' and '.join(forms.values())} hold different things under one name. Set `quantity` "
+            "for them in a [[source]] entry, or move one to a section folder of its own."
+        )
+    files = [piece["file"] for piece in pieces]
+    if pieces[0]["binned"]:
+        notes = tuple(f"The histogram in {files[-1]} replaces that in {f}." for f in files[:-1])
+        return Merged(tables[-1].to_pandas(), notes=notes)
+    if pieces[0]["first_us"] is not None:
+        return _merge_in_time(files, tables)
+    return _merge_specimens(pieces, tables)
+
+
+def _merge_in_time(files: Sequence[str], tables: Sequence[pa.Table]) -> Merged:
+    frame = pa.concat_tables(tables, promote_options="default").to_pandas()
+    time, value = frame["time"].array.asi8, frame["value"].to_numpy()
+    if (time[1:] > time[:-1]).all():
+        return Merged(frame)
+    # A stable sort leaves the winner last at each instant, and any reading beats a rejected one.
+    order = np.lexsort((~np.isnan(value), time))
+    wins = np.append(np.diff(time[order]) != 0, True)
+    winners, losers = order[wins], order[~wins]
+    losers = losers[~np.isnan(value[losers])]
+    beaten_by = winners[np.searchsorted(time[winners], time[losers])]
+    differ = ~np.isclose(value[losers], value[beaten_by], rtol=_SAME, atol=0)
+    conflicts = len(np.unique(beaten_by[differ]))
+    notes = []
+    if not differ.all():
+        notes.append(f"{np.sum(~differ):,} readings stand in more than one file, and count once.")
+    if conflicts:
+        ends = np.cumsum([len(table) for table in tables])
+        kept, lost = (
+            f"{value[row]:.7g} from {files[np.searchsorted(ends, row, 'right')]}"
+            for row in (beaten_by[differ][0], losers[differ][0])
+        )
+        notes.append(
+            f"Files conflict at {conflicts:,} instants; the file that reaches latest wins, then the "
+            f"one whose name sorts last. At {frame['time'].iloc[losers[differ][0]]}, "
+            f"{kept} is kept, not {lost}."
+        )
+    return Merged(frame.take(winners).reset_index(drop=True), conflicts, tuple(notes))
+
+
+def _merge_specimens(pieces: Sequence[Row], tables: Sequence[pa.Table]) -> Merged:
+    """Pool the files, but count once what one file merely repeats of another."""
+    kept: list[pa.Table] = []
+    hashes: dict[str, str] = {}
+    seen: dict[tuple[object, ...], list[float]] = defaultdict(list)
+    runs: list[tuple[str, np.ndarray]] = []
+    notes, conflicts = [], 0
+    # Of two bare lists the longer holds the shorter, so it has to be met first.
+    ranked = sorted(zip(pieces, tables, strict=True), key=lambda p: 0 if _named(p[1]) else len(p[1]))
+    for piece, table in reversed(ranked):
+        file, values = piece["file"], table["value"].to_numpy()
+        twin = hashes.get(piece["sha256"] + piece["digest"])
+        if twin is None and not _named(table) and len(values) >= _TELLING_RUN:
+            twin = next((name for name, run in runs if _begins(run, values)), None)
+            runs.append((file, values))
+        if twin is not None:
+            notes.append(f"{file} repeats {twin}; its values count once.")
+            continue
+        hashes[piece["sha256"] + piece["digest"]] = file
+        if _named(table):
+            keys = list(zip(*(table[name].to_pylist() for name in _key(table)), strict=True))
+            shared = np.array([key in seen and any(p is not None for p in key) for key in keys])
+            agree = sum(
+                np.isclose(seen[keys[row]], values[row], rtol=_SAME, atol=0).any()
+                for row in np.flatnonzero(shared)
+            )
+            # Laboratories reuse names such as "1": only mostly equal values show a second export.
+            if 2 * agree > shared.sum():
+                differing = int(shared.sum() - agree)
+                conflicts += differing
+                notes.append(
+                    f"{shared.sum()} values of {file} stand in another file too, and count once."
+                    + (f" {differing} conflict; the name that sorts last wins." if differing else "")
+                )
+                table = table.filter(~shared)
+            elif shared.any() and "specimen" in _key(table):
+                notes.append(
+                    f"{shared.sum()} specimens of {file} have namesakes with other values in "
+                    "another file; both count. If it was corrected, `pipefit forget` the old file."
+                )
+            for key, value in zip(keys, values, strict=True):
+                seen[key].append(value)
+        kept.append(table.append_column("file", pa.repeat(file, len(table))))
+    frame = pa.concat_tables(kept, promote_options="default").to_pandas()
+    # An order drawn from the content keeps the fit the same when files are renamed or split.
+    content = sorted(set(frame) - {"file", "line"}, key=lambda name: (name != "position", name))
+    frame = frame[[*content, "file", "line"]].sort_values(content, ignore_index=True)
+    return Merged(frame, conflicts, tuple(notes))
+
+
+def _named(table: pa.Table) -> bool:
+    return bool({"specimen", "position"} & set(table.column_names))
+
+
+def _key(table: pa.Table) -> list[str]:
+    names = ("specimen", "position", "depth", "heat", "batch", "manufacturer", "test_temperature")
+    return [name for name in names if name in table.column_names]
+
+
+def _begins(run: np.ndarray, start: np.ndarray) -> bool:
+    return bool(np.ptp(start) > 0) and np.array_equal(run[: len(start)], start)

@@ -1,0 +1,90 @@
+"""The files of `readings/`. Each is named after its content, and never changed."""
+
+from __future__ import annotations
+
+import hashlib
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from pipefit.store.files import DamagedError, open_parquet, open_writer, reading, replacing
+from pipefit.store.schemas.provenance import READINGS
+from pipefit.store.snapshots import Row
+
+
+def digest(table: pa.Table) -> str:
+    """A hash of a table's names and values, whatever its layout in memory."""
+    total = hashlib.sha256()
+    for name, column in zip(table.column_names, table.columns, strict=True):
+        total.update(name.encode())
+        if pa.types.is_string(column.type) or pa.types.is_large_string(column.type):
+            total.update(repr(column.to_pylist()).encode())
+        else:
+            total.update(np.ascontiguousarray(column.to_numpy()).view(np.uint8))
+    return total.hexdigest()
+
+
+def write_part(processed: Path, series: Sequence[tuple[Row, pa.Table]]) -> list[Row]:
+    """Store tables that share their columns, and return each row completed as a piece."""
+    if not series:
+        return []
+    digests = [digest(table) for _, table in series]
+    content = repr([row["series_id"] for row, _ in series] + digests)
+    part = hashlib.sha256(content.encode()).hexdigest()[:32] + ".parquet"
+    names = ["series_id", *series[0][1].column_names]
+    schema = pa.schema(map(READINGS.arrow.field, names), READINGS.arrow.metadata)
+    encoding = {"time": "DELTA_BINARY_PACKED"} if "time" in names else None
+    pieces = []
+    with (
+        replacing(processed / "readings" / part) as scratch,
+        open_writer(scratch, schema, column_encoding=encoding) as writer,
+    ):
+        for group, (row, table) in enumerate(series):
+            ids = pa.repeat(row["series_id"], len(table))
+            writer.write_table(pa.table([ids, *table.columns], schema=schema), len(table))
+            in_time = "time" in names
+            pieces.append(
+                {
+                    **row,
+                    "part": part,
+                    "row_group": group,
+                    "digest": digests[group],
+                    "n": len(table),
+                    "binned": "count" in names,
+                    "first_us": table["time"][0].value if in_time else None,
+                    "last_us": table["time"][-1].value if in_time else None,
+                }
+            )
+    return pieces
+
+
+def read_piece(processed: Path, piece: Row) -> pa.Table:
+    path = processed / "readings" / piece["part"]
+    try:
+        with open_parquet(path) as file, reading(path):
+            return file.read_row_group(piece["row_group"], file.schema_arrow.names[1:])
+    except DamagedError as error:
+        raise DamagedError(
+            f"{error} It holds readings of {piece['file']}. Without a backup, delete it, and "
+            "refresh with that file in data/raw; or `pipefit forget` that file."
+        ) from error
+
+
+def outside(processed: Path, pieces: Iterable[Row], first: int, last: int) -> list[Row]:
+    """The pieces, less their readings from `first` to `last` (microseconds), ends included."""
+    kept, cut = [], []
+    for piece in pieces:
+        if piece["last_us"] < first or piece["first_us"] > last:
+            kept.append(piece)
+        elif piece["first_us"] < first or piece["last_us"] > last:
+            table = read_piece(processed, piece)
+            time = table["time"].cast(pa.int64())
+            sides = (table.filter(pc.less(time, first)), table.filter(pc.greater(time, last)))
+            cut += [(piece, side) for side in sides if side["value"].null_count < len(side)]
+    alike: dict[tuple[str, ...], list[tuple[Row, pa.Table]]] = {}
+    for piece, table in cut:
+        alike.setdefault(tuple(table.column_names), []).append((piece, table))
+    return kept + [piece for group in alike.values() for piece in write_part(processed, group)]
