@@ -1,0 +1,48 @@
+PYTHON ?= python3
+BIN := .venv/bin
+INSTALL := $(BIN)/python -m pip install --quiet --no-compile --constraint constraints.txt --editable
+
+export DO_NOT_TRACK = 1
+export PREFECT_SERVER_ANALYTICS_ENABLED = false
+export PREFECT_CLOUD_ENABLE_ORCHESTRATION_TELEMETRY = false
+
+.PHONY: run test lint bench lock
+
+# Refresh the example project through Prefect, assess its case and write its report.
+run: .venv/with-core
+	$(BIN)/pipefit refresh
+	$(BIN)/pipefit assess cases/example.toml
+	$(BIN)/pipefit report
+
+test: lint
+	$(BIN)/pytest --numprocesses 2 --dist loadgroup
+
+# mypy cannot follow flows/ and tasks/ into the package, so it checks a copy laid out as installed.
+lint: .venv/with-test
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	rm -rf build/check && mkdir -p build/check
+	cp -pR src/pipefit build/check/ && cp -pR flows tasks build/check/pipefit/
+	cd build/check && ../../$(BIN)/mypy --config-file ../../pyproject.toml \
+		--cache-dir ../../.mypy_cache --package pipefit
+
+bench: .venv/with-bench
+	for script in $$(grep -l '^if __name__' benchmarks/*.py); do $(BIN)/python $$script || exit; done
+
+# Pin the newest versions that pyproject.toml allows. Needs uv.
+lock:
+	uv pip compile pyproject.toml --all-extras --universal --python-version 3.11 --upgrade \
+		--no-header --no-annotate --quiet --output-file constraints.txt
+
+$(BIN)/python:
+	@$(PYTHON) -c 'import sys; sys.exit("pipefit needs Python 3.11 or later: make PYTHON=python3.12" if sys.version_info < (3, 11) else 0)'
+	$(PYTHON) -m venv .venv
+
+.venv/with-core: pyproject.toml constraints.txt | $(BIN)/python
+	@echo "Installing pipefit into .venv; this takes a minute or two."
+	$(INSTALL) .
+	@touch $@
+
+.venv/with-test .venv/with-bench: .venv/with-%: pyproject.toml constraints.txt | $(BIN)/python
+	$(INSTALL) ".[dask,$*]"
+	@touch $@ .venv/with-core
