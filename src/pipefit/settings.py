@@ -83,7 +83,7 @@ class RefreshSettings(_Section):
     """`[refresh]`."""
 
     keep_snapshots: int = Field(30, ge=1, strict=True)
-    settle: Seconds = 2.0
+    settle: Seconds = 1.0
     assess: bool = False
 
 

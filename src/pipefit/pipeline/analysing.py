@@ -8,6 +8,7 @@ import logging
 
 import pandas as pd
 import pyarrow as pa
+from threadpoolctl import threadpool_limits
 
 from pipefit.analysis.series_data import SeriesData
 from pipefit.errors import InputError
@@ -15,6 +16,7 @@ from pipefit.pipeline.registering import job_name
 from pipefit.pipeline.workspace import Workspace
 from pipefit.settings import RegimeSettings, SeriesSettings
 from pipefit.store.changes import drift_rows
+from pipefit.store.files import DamagedError
 from pipefit.store.merging import merge_pieces
 from pipefit.store.parts import digest
 from pipefit.store.schemas.catalog import RESULT_TABLES
@@ -25,10 +27,10 @@ from pipefit.version import VERSION
 log = logging.getLogger(__name__)
 
 
-def analyse_one(work: str, series_id: str) -> str:
+def analyse_one(work: str, series_id: str) -> None:
     """Merge a series' readings and, if they or its settings changed, fit it again.
 
-    A series that fails is recorded as such; only a fault of the machine is raised.
+    A series that fails is recorded as such; only a fault of the disk is raised.
     """
     space, name = Workspace(work), job_name(series_id)
     job = space.get(f"job-{name}")
@@ -48,7 +50,7 @@ def analyse_one(work: str, series_id: str) -> str:
         else:
             row["warnings"] = _fit(space, job, merged.frame)
             fitted = True
-    except (OSError, MemoryError):
+    except OSError:
         raise
     except Exception as error:
         log.debug("the analysis of %s failed", series_id, exc_info=True)
@@ -56,8 +58,9 @@ def analyse_one(work: str, series_id: str) -> str:
         # The laws that stay are the earlier ones, and so is the trail that leads to their files.
         trail = ("files", "source_hashes", "fitted_from", "warnings", "n", "pipefit_version")
         row |= {"fitted_from": None, **{key: last[key] for key in trail if last}, "error": cause}
+        if isinstance(error, DamagedError | MemoryError):  # may pass, so each refresh tries again
+            row["inputs"] = None
     space.put(f"result-{name}", {"row": row, "fitted": fitted})
-    return series_id
 
 
 def _fit(space: Workspace, job: Row, frame: pd.DataFrame) -> list[str]:
@@ -68,9 +71,10 @@ def _fit(space: Workspace, job: Row, frame: pd.DataFrame) -> list[str]:
     regimes = RegimeSettings.model_construct(**settings.pop("regimes", {}))
     if settings["bounds"]:
         settings["bounds"] = tuple(map(float, settings["bounds"]))
-    findings = analyse_series(
-        SeriesData.of(row, frame, regimes, SeriesSettings.model_construct(**settings))
-    )
+    data = SeriesData.of(row, frame, regimes, SeriesSettings.model_construct(**settings))
+    # A sum split over threads rounds differently, and results must not depend on the machine.
+    with threadpool_limits(1):
+        findings = analyse_series(data)
     if job["last"]:
         base = Snapshot(space.project.processed, job["base"])
         earlier = base.of_series(DISTRIBUTIONS.name, row["series_id"])

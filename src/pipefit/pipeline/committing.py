@@ -15,7 +15,8 @@ from pipefit.pipeline.workspace import Workspace
 from pipefit.project import Project
 from pipefit.settings import load_settings
 from pipefit.store.commit import commit_snapshot, next_snapshot, prune
-from pipefit.store.runs import saved_runs
+from pipefit.store.files import open_parquet, reading
+from pipefit.store.runs import run_files
 from pipefit.store.schemas.catalog import RESULT_TABLES
 from pipefit.store.schemas.laws import DISTRIBUTIONS
 from pipefit.store.schemas.provenance import IDENTITY, LOG, PIECES, SERIES, SOURCES
@@ -28,7 +29,7 @@ _STALE = "Stale: the readings or settings have changed since this law was fitted
 log = logging.getLogger(__name__)
 
 
-def commit_run(work: str, analysed: bool = True) -> Outcome:
+def commit_run(work: str, analysed: bool) -> Outcome:
     """Commit what the earlier steps left. Unless `analysed`, the changed series stay due."""
     space = Workspace(work)
     plan, register = space.get("plan"), space.get("register")
@@ -52,9 +53,10 @@ def commit_run(work: str, analysed: bool = True) -> Outcome:
         SERIES.name: [SERIES.from_rows([row]) for row in series.values()],
         PIECES.name: (PIECES.from_rows(register["pieces"][key]) for key in series),
     }
-    # Nothing is new when the only files due were still being written.
-    unchanged = not register["due"] and not register["read"]
-    if unchanged and (sources.equals(base.read(SOURCES.name)) if base else not len(sources)):
+    # Nothing is new when the files due were still being written, or a series failed as before.
+    provenance = {SOURCES.name: sources, SERIES.name: SERIES.from_rows(series.values())}
+    same = all(t.equals(base.read(key)) if base else not len(t) for key, t in provenance.items())
+    if same and not register["read"]:
         return describe_outcome(work, waiting=register["waiting"])
 
     def results(table: Table) -> Iterator[pa.Table]:
@@ -99,13 +101,21 @@ def _stamped(laws: pa.Table, snapshot: str, series: Row) -> pa.Table:
     stamps = {"snapshot": [snapshot] * len(laws), "stale": [bool(cause)] * len(laws)}
     for name, cells in {**stamps, "warnings": warnings}.items():
         field = laws.schema.field(name)
-        laws = laws.set_column(laws.schema.get_field_index(name), field, pa.array(cells, field.type))
+        laws = laws.set_column(
+            laws.schema.get_field_index(name), field, pa.array(cells, field.type)
+        )
     return laws
 
 
 def _prune(project: Project) -> None:
     try:
         keep = load_settings(project.settings_file).refresh.keep_snapshots
-        prune(project.processed, keep, saved_runs(project.processed)["snapshot"].dropna())
+        prune(project.processed, keep, _snapshots_of_runs(project))
     except (InputError, OSError) as error:  # the commit stands; in doubt, nothing is deleted
         log.warning("Old snapshots were not pruned: %s", error)
+
+
+def _snapshots_of_runs(project: Project) -> Iterator[str]:
+    for path in run_files(project.processed).values():
+        with open_parquet(path) as file, reading(path):
+            yield from file.read(["snapshot"])["snapshot"].drop_null().to_pylist()

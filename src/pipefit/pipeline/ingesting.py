@@ -11,6 +11,7 @@ from pathlib import Path
 import pandas as pd
 
 from pipefit.errors import InputError
+from pipefit.pipeline.retries import may_pass
 from pipefit.pipeline.scanning import signature
 from pipefit.pipeline.tidying import split_series
 from pipefit.pipeline.workspace import Workspace
@@ -22,12 +23,11 @@ from pipefit.store.snapshots import Row
 _LINES_KEPT = 10
 
 
-def ingest_batch(work: str, batch: int, last_try: bool = True) -> int:
+def ingest_batch(work: str, batch: int, last_try: bool) -> None:
     """Read the files of one batch. Until the `last_try`, a fault of the disk is raised."""
     space = Workspace(work)
     results = [_ingest(space, job, last_try) for job in space.get(f"batch-{batch}")]
     space.put(f"ingested-{batch}", results)
-    return batch
 
 
 def _ingest(space: Workspace, job: Row, last_try: bool) -> Row:
@@ -44,7 +44,7 @@ def _ingest(space: Workspace, job: Row, last_try: bool) -> Row:
             if not isinstance(outcome, Readings):
                 return {"waiting": f"{file} is still being written; the next refresh takes it."}
     except OSError as error:
-        if not last_try and not isinstance(error, FileNotFoundError):
+        if not last_try and may_pass(error) and not isinstance(error, FileNotFoundError):
             raise
         return {"waiting": f"{file} could not be read ({error}); the next refresh tries again."}
     if isinstance(outcome, str):

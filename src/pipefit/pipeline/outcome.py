@@ -34,6 +34,17 @@ class Outcome:
     cases: list[Row] = field(default_factory=list, repr=False)
     warnings: list[str] = field(default_factory=list, repr=False)
 
+    @property
+    def headline(self) -> str:
+        if self.snapshot is None:
+            return "Nothing to do: no file is ready in data/raw/<kind>/."
+        if not self.committed:
+            return f"Nothing new: snapshot {self.snapshot} is current."
+        return (
+            f"Snapshot {self.snapshot}: {self.files_read} file{'s' * (self.files_read != 1)} read, "
+            f"{self.files_refused} refused, {self.series_fitted} series fitted."
+        )
+
 
 def describe_outcome(
     work: str, read: Sequence[str] = (), fitted: Sequence[str] = (), waiting: Sequence[str] = ()

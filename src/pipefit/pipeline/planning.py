@@ -134,7 +134,9 @@ def _source_named(name: str, sources: dict[str, Row], project: Project) -> str:
     raise InputError(f"The database holds nothing from a file '{name}'.{nearest(below, sources)}")
 
 
-def _put_plan(space: Workspace, base: Snapshot | None, sources: dict[str, Row], **more: Any) -> None:
+def _put_plan(
+    space: Workspace, base: Snapshot | None, sources: dict[str, Row], **more: Any
+) -> None:
     blank = {"action": "refresh", "batches": 0, "renamed": {}, "forgotten": []}
     space.put("plan", {**blank, "base": base and base.name, "sources": sources, **more})
 

@@ -92,7 +92,9 @@ def _surviving(processed: Path, earlier: list[Row], result: Row) -> list[Row]:
 
 def _series_row(pieces: list[Row], settings: str) -> Row:
     origins = sorted({(piece["file"], piece["sha256"]) for piece in pieces})
-    inputs = repr(([(p["file"], p["sha256"], p["digest"]) for p in pieces], settings, METHOD_VERSION))
+    inputs = repr(
+        ([(p["file"], p["sha256"], p["digest"]) for p in pieces], settings, METHOD_VERSION)
+    )
     return {
         **{key: pieces[-1][key] for key in IDENTITY},
         "files": [file for file, _ in origins],

@@ -53,7 +53,9 @@ def scan(project: Project) -> list[RawFile]:
     for path, fault in _walk(project.raw, frozenset()):
         with suppress(FileNotFoundError):  # rotated away since the listing
             found.append(_identify(project, path, fault, cache))
-    fresh = {f.file: [f.signature, f.sha256] for f in found if f.sha256 and f.signature[1] < settled}
+    fresh = {
+        f.file: [f.signature, f.sha256] for f in found if f.sha256 and f.signature[1] < settled
+    }
     if fresh != cache:
         with suppress(OSError):  # only a cache: a torn one is rebuilt
             cache_file.write_text(json.dumps(fresh))

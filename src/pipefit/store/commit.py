@@ -77,7 +77,7 @@ def recover(processed: Path) -> None:
 def prune(processed: Path, keep: int, spared: Iterable[str]) -> None:
     """Drop all but the newest `keep` snapshots and the `spared`, then readings that none uses."""
     names = snapshots_on_disk(processed)
-    for name in set(names[:-keep]) - set(spared):
+    for name in set(names[:-keep]).difference(spared) if len(names) > keep else ():
         folder = processed / "snapshots" / name
         # Windows will not move a folder that a reader holds open; the next refresh tries again.
         with suppress(PermissionError):

@@ -38,12 +38,9 @@ def by_rank(pieces: Sequence[Row]) -> list[Row]:
 
 
 def merge_pieces(processed: Path, pieces: Sequence[Row]) -> Merged:
+    """The readings of one series."""
     pieces = by_rank(pieces)
-    return merge(pieces, [read_piece(processed, piece) for piece in pieces])
-
-
-def merge(pieces: Sequence[Row], tables: Sequence[pa.Table]) -> Merged:
-    """Merge `tables`, the readings of `pieces`, which come in order of rank."""
+    tables = [_filled(read_piece(processed, piece)) for piece in pieces]
     forms = {(piece["quantity"], piece["binned"]): piece["file"] for piece in pieces}
     if len(forms) > 1:
         raise InputError(
@@ -57,6 +54,11 @@ def merge(pieces: Sequence[Row], tables: Sequence[pa.Table]) -> Merged:
     if pieces[0]["first_us"] is not None:
         return _merge_in_time(files, tables)
     return _merge_specimens(pieces, tables)
+
+
+def _filled(table: pa.Table) -> pa.Table:
+    """Without the columns that only other series of the same file fill."""
+    return table.select([n for n in table.column_names if table[n].null_count < len(table)])
 
 
 def _merge_in_time(files: Sequence[str], tables: Sequence[pa.Table]) -> Merged:
@@ -97,7 +99,9 @@ def _merge_specimens(pieces: Sequence[Row], tables: Sequence[pa.Table]) -> Merge
     runs: list[tuple[str, np.ndarray]] = []
     notes, conflicts = [], 0
     # Of two bare lists the longer holds the shorter, so it has to be met first.
-    ranked = sorted(zip(pieces, tables, strict=True), key=lambda p: 0 if _named(p[1]) else len(p[1]))
+    ranked = sorted(
+        zip(pieces, tables, strict=True), key=lambda p: 0 if _named(p[1]) else len(p[1])
+    )
     for piece, table in reversed(ranked):
         file, values = piece["file"], table["value"].to_numpy()
         twin = hashes.get(piece["sha256"] + piece["digest"])
@@ -121,7 +125,11 @@ def _merge_specimens(pieces: Sequence[Row], tables: Sequence[pa.Table]) -> Merge
                 conflicts += differing
                 notes.append(
                     f"{shared.sum()} values of {file} stand in another file too, and count once."
-                    + (f" {differing} conflict; the name that sorts last wins." if differing else "")
+                    + (
+                        f" {differing} conflict; the name that sorts last wins."
+                        if differing
+                        else ""
+                    )
                 )
                 table = table.filter(~shared)
             elif shared.any() and "specimen" in _key(table):

@@ -1,0 +1,1 @@
+"""The other processes that pipefit starts, none of which outlives it."""
