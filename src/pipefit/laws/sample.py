@@ -1,0 +1,231 @@
+"""A sample, with all that a fit must know about it: weights, rounding and dependence."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from pipefit.arrays import Array
+from pipefit.errors import InputError
+from pipefit.series.dependence import correlation_time, weighted_size
+from pipefit.series.resolution import find_resolution
+from pipefit.series.weights import time_weights
+
+
+@dataclass(frozen=True, eq=False)
+class Sample:
+    """Finite `values` in the order they were read, with positive `weights` (None: all equal).
+
+    `std` has the divisor n - 1, and `correlation_time` is in readings. A histogram has `edges`;
+    its `values` are then the midpoints of all its bins, its `weights` their counts (some may be
+    0) and its `resolution` the usual width of a bin.
+    """
+
+    values: Array = field(repr=False)
+    weights: Array | None = field(repr=False)
+    n: int
+    n_effective: float
+    mean: float
+    std: float
+    min: float
+    max: float
+    resolution: float = 0.0
+    dependent: bool = False
+    correlation_time: float = 1.0
+    edges: Array | None = field(default=None, repr=False)
+    warnings: tuple[str, ...] = ()
+
+
+def make_sample(
+    values: ArrayLike,
+    *,
+    weights: ArrayLike | None = None,
+    resolution: float | None = None,
+    dependent: bool = False,
+) -> Sample:
+    """Check and describe `values`. Missing values, and those of weight 0, are left out.
+
+    A Series with a DatetimeIndex is a log: it is dependent, and unless `weights` are given, each
+    reading counts for as long as it was held. `resolution` is the rounding step, in the values'
+    unit: None finds it, and 0 says that there is none.
+    """
+    x = _numbers(values, "values")
+    w = None if weights is None else _weights(weights, len(x))
+    if (seconds := _seconds(values)) is not None:
+        dependent = True
+        if (np.diff(seconds) < 0).any():
+            order = np.argsort(seconds, kind="stable")
+            seconds, x, w = seconds[order], x[order], None if w is None else w[order]
+        if w is None:
+            w = time_weights(seconds, x)
+    step = None if resolution is None else _step(resolution)
+
+    warnings = []
+    kept = ~np.isnan(x)
+    if missing := len(x) - np.count_nonzero(kept):
+        warnings.append(f"{missing} of {len(x)} values are missing and were left out.")
+    if w is not None:
+        kept &= w > 0
+    if not kept.all():
+        x, w = x[kept], None if w is None else w[kept]
+    if not len(x):
+        return Sample(x, None, 0, 0.0, *[math.nan] * 4, warnings=tuple(warnings))
+    low, high = float(x.min()), float(x.max())
+    if max(-low, high) > 1e100:
+        raise InputError(
+            f"values hold {high if high > -low else low:g}, which is no reading: "
+            "remove it, or mark it as missing with NaN."
+        )
+    if w is not None and w.max() - w.min() <= 1e-9 * w.max():
+        w = None
+
+    time = correlation_time(x) if dependent else 1.0
+    mean, std = (low, 0.0) if low == high else _moments(x, w, len(x))
+    return Sample(
+        values=x,
+        weights=w,
+        n=len(x),
+        n_effective=len(x) / time if w is None else weighted_size(w / w.max(), time),
+        mean=mean,
+        std=std,
+        min=low,
+        max=high,
+        resolution=find_resolution(x) if step is None else step,
+        dependent=dependent,
+        correlation_time=time,
+        warnings=tuple(warnings),
+    )
+
+
+def binned_sample(edges: ArrayLike, counts: ArrayLike) -> Sample:
+    """A histogram of independent values. The first and last of `edges` may be infinite."""
+    edges, counts = _numbers(edges, "edges").copy(), _numbers(counts, "counts")
+    if not len(counts) or len(edges) != len(counts) + 1:
+        raise InputError(
+            f"there are {len(edges)} edges for {len(counts)} counts: give one edge more than "
+            "there are bins, from the lower edge of the first to the upper edge of the last."
+        )
+    if not (edges[1:] > edges[:-1]).all() or np.isfinite(edges).sum() < 2:
+        raise InputError("edges must rise strictly, and at least two must be finite.")
+    if (
+        not (np.isfinite(counts) & (counts >= 0)).all()
+        or (abs(counts - counts.round()) > 1e-6).any()
+    ):
+        raise InputError(
+            "counts must be whole numbers, none negative: "
+            "shares do not say how many values there were, so multiply them by that number."
+        )
+    # An open bin has no midpoint; it takes the width of its neighbour.
+    for end, inner, next_inner in ((0, 1, 2), (-1, -2, -3)):
+        if np.isinf(edges[end]):
+            edges[end] = 2 * edges[inner] - edges[next_inner]
+    middles, n = (edges[1:] + edges[:-1]) / 2, round(counts.sum())
+    if not n:
+        return Sample(middles, counts, 0, 0.0, *[math.nan] * 4, edges=edges)
+    used = np.flatnonzero(counts)
+    mean, std = _moments(middles, counts, n)
+    return Sample(
+        values=middles,
+        weights=counts,
+        n=n,
+        n_effective=float(n),
+        mean=mean,
+        std=std,
+        min=float(edges[used[0]]),
+        max=float(edges[used[-1] + 1]),
+        resolution=float(np.median(np.diff(edges))),
+        edges=edges,
+    )
+
+
+def check_bounds(bounds: Any, sample: Sample | None = None) -> tuple[float, float]:
+    """`bounds` as two floats that enclose `sample`. None, or None at an end, leaves it open."""
+    try:
+        lower, upper = (None, None) if bounds is None else bounds
+        lower = -math.inf if lower is None else float(lower)
+        upper = math.inf if upper is None else float(upper)
+    except (TypeError, ValueError):
+        raise InputError(f"bounds must be two numbers, such as (0, inf), not {bounds!r}.") from None
+    if not lower < upper:
+        raise InputError(f"bounds must give the lower end first, not ({lower:g}, {upper:g}).")
+    if sample is None or not sample.n:
+        return lower, upper
+    if sample.edges is None:
+        # A change of unit may put a value a rounding error beyond a bound that it lies on.
+        slack = 1e-12 * max(-sample.min, sample.max)
+        outside = sample.min < lower - slack or sample.max > upper + slack
+    else:
+        beyond = (sample.edges[1:] <= lower) | (sample.edges[:-1] >= upper)
+        outside = bool(np.any(sample.weights, where=beyond))
+    if outside:
+        raise InputError(
+            f"the values run from {sample.min:g} to {sample.max:g}, beyond the bounds "
+            f"({lower:g}, {upper:g}): widen the bounds, or remove the values outside them."
+        )
+    return lower, upper
+
+
+def _moments(x: Array, weights: Array | None, n: int) -> tuple[float, float]:
+    """Two passes, so that a large offset costs no digits."""
+    shares = None if weights is None else weights / weights.sum()
+    mean = float(x.mean() if shares is None else shares @ x)
+    centred = x - mean
+    square = centred @ centred / n if shares is None else (shares * centred) @ centred
+    return mean, math.sqrt(square * n / max(n - 1, 1))
+
+
+def _numbers(values: Any, name: str) -> Array:
+    if isinstance(values, np.ma.MaskedArray):
+        values = values.astype(float).filled(np.nan)
+    try:
+        if np.asarray(values).dtype.kind in "cmM":
+            raise TypeError
+        if hasattr(values, "to_numpy") and hasattr(values, "isna"):
+            values = values.to_numpy(dtype=float, na_value=np.nan)
+        x = np.asarray(values, dtype=float)
+    except (TypeError, ValueError):
+        raise InputError(
+            f"{name} must be real numbers, in a list, an array or a Series; "
+            "pipefit.read turns a file's text into numbers."
+        ) from None
+    if x.ndim == 2 and x.shape[1] == 1:
+        x = x[:, 0]
+    if x.ndim != 1:
+        raise InputError(f"{name} must be one column of numbers, not of shape {x.shape}.")
+    return x
+
+
+def _weights(weights: ArrayLike, count: int) -> Array:
+    w = _numbers(weights, "weights")
+    if len(w) != count:
+        raise InputError(f"there are {len(w)} weights for {count} values: give one for each.")
+    if not (np.isfinite(w) & (w >= 0)).all():
+        raise InputError("weights must be finite and not negative; 0 leaves a value out.")
+    return w
+
+
+def _step(resolution: Any) -> float:
+    try:
+        step = float(resolution)
+    except (TypeError, ValueError):
+        step = math.nan
+    if not 0 <= step < math.inf:
+        raise InputError(
+            f"resolution is the rounding step, a number that is 0 or more, not {resolution!r}."
+        )
+    return step
+
+
+def _seconds(values: Any) -> Array | None:
+    """The times of a Series with a DatetimeIndex; None for anything else."""
+    index: Any = getattr(values, "index", None)
+    if getattr(getattr(index, "dtype", None), "kind", None) != "M":
+        return None
+    if index.hasnans:
+        raise InputError("some values have no time (NaT in the index): drop those rows.")
+    times = index.values
+    return (times - times[:1]) / np.timedelta64(1, "s")
