@@ -31,9 +31,20 @@ class SoilCorrelation:
     alpha: float
     omega: float | None = None
 
+    @property
+    def _parameters(self) -> list[float]:
+        return [getattr(self, name) for name in MODELS[self.model].parameters]
+
+    @property
+    def scale_of_fluctuation(self) -> float:
+        return MODELS[self.model].scale(*self._parameters)
+
     def spectrum(self, wavenumber: Array) -> Array:
-        model = MODELS[self.model]
-        return model.spectrum(wavenumber, *(getattr(self, name) for name in model.parameters))
+        return MODELS[self.model].spectrum(wavenumber, *self._parameters)
+
+    def stretched(self, factor: float) -> SoilCorrelation:
+        """The same shape, with every length `factor` times as long."""
+        return SoilCorrelation(self.model, self.alpha / factor, self.omega and self.omega / factor)
 
 
 def spectral_moments(soil: SoilCorrelation, cutoff: Number, orders: list[int]) -> Array:

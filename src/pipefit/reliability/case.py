@@ -16,7 +16,12 @@ from pydantic import (
 )
 
 from pipefit.errors import InputError, invalid, nearest
-from pipefit.reliability.limit_states import LIMIT_STATES, LimitState
+from pipefit.reliability.limit_states import (
+    COMBINED_ON_SOIL,
+    LIMIT_STATES,
+    SOIL_VARIABLES,
+    LimitState,
+)
 from pipefit.reliability.solvers import METHODS, Effort
 from pipefit.units import parse_quantity
 
@@ -103,21 +108,30 @@ class Case(Section):
 
     @property
     def state(self) -> LimitState:
+        if self.limit_state == "combined_stress" and self.variables.keys() & SOIL_VARIABLES:
+            return COMBINED_ON_SOIL
         return LIMIT_STATES[self.limit_state]
 
     @property
     def chosen_methods(self) -> tuple[str, ...]:
         if self.methods:
             return tuple(dict.fromkeys(self.methods))
-        if self.state.response is None:
-            return ("form", "importance_sampling")
-        return ("crossings", "absolute_maxima")
+        if self.state.has_absolute_maxima:
+            return ("crossings", "absolute_maxima")
+        return ("form", "importance_sampling", self.state.integral)
+
+    @property
+    def method_of_studies(self) -> str:
+        """The method behind design values and sweeps."""
+        return self.study_method or self.state.integral
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
-        own = [self.state.integral] + ([] if self.state.response is None else ["absolute_maxima"])
+        own = [self.state.integral] + (
+            ["absolute_maxima"] if self.state.has_absolute_maxima else []
+        )
         check = one_of([*METHODS, *own], f"a method for {self.limit_state}")
-        for method in (*self.chosen_methods, self.study_method or self.state.integral):
+        for method in (*self.chosen_methods, self.method_of_studies):
             check(method)
         if self.design.find and self.target_pf is None:
             raise InputError("design.find needs a target: set target_pf, such as 1e-6.")

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Iterator
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from functools import cache
 
 from pipefit.errors import InputError
@@ -36,9 +36,9 @@ def regression_life(coefficients: tuple[float, float, float], pf: float) -> floa
     return sum(b * (1 - pf) ** power for power, b in enumerate(coefficients))
 
 
-def answers(case: Case, scenario: Scenario, pf: float | None) -> Iterator[Answer]:
-    """Each figure that `[design]` asks for. `pf` is that of the case as it stands."""
-    asked, method = case.design, case.study_method or case.state.integral
+def answers(case: Case, scenario: Scenario, own: Reliability) -> Iterator[Answer]:
+    """Each figure that `[design]` asks for. `own` is the result of the case as it stands."""
+    asked, method = case.design, case.method_of_studies
     if case.target_pf is not None:
         search = _Search(scenario, method, beta_of(math.log(case.target_pf)))
         # The code's wall means little without the probabilistic one beside it.
@@ -49,8 +49,13 @@ def answers(case: Case, scenario: Scenario, pf: float | None) -> Iterator[Answer
         diameter = scenario.means["outer_diameter"]
         wall = snip_wall_thickness(outer_diameter=diameter, **asked.snip.model_dump())
         yield Answer("snip_wall", wall, "mm", _with(scenario, "wall_thickness", wall).solve(method))
-    if asked.life_coefficients and pf is not None:
-        yield Answer("regression_life", regression_life(asked.life_coefficients, pf), "year")
+    if asked.life_coefficients:
+        if own.pf is None or own.beta is None:
+            yield Answer("regression_life", None, "year", note="the case has no Pf")
+        else:
+            yield Answer(
+                "regression_life", regression_life(asked.life_coefficients, own.pf), "year"
+            )
 
 
 def _with(scenario: Scenario, name: str, mean: float) -> Scenario:
@@ -85,7 +90,9 @@ class _Search:
     def residual_life(self) -> Answer:
         means = self.scenario.means
         if not means["wall_loss_rate"]:
-            raise InputError('residual_life needs a variable such as wall_loss_rate = "0.1 mm/year".')
+            raise InputError(
+                'residual_life needs a variable such as wall_loss_rate = "0.1 mm/year".'
+            )
         now = self.scenario.solve(self.method)
         if _index(now) < self.beta:
             return Answer("residual_life", 0.0, "year", now, "the target is missed already")
@@ -133,4 +140,4 @@ def _index(result: Reliability) -> float:
     """Beta, carried on to the results that have none since they are certain; else NaN."""
     if result.beta is not None:
         return result.beta
-    return {"safe": MAX_SCORE, "failed": -MAX_SCORE}.get(result.certainty or "", math.nan)
+    return {"failure": MAX_SCORE, "survival": -MAX_SCORE}.get(result.out_of_reach or "", math.nan)

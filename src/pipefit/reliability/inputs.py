@@ -15,7 +15,7 @@ from pipefit.errors import InputError, nearest
 from pipefit.laws.base import Law
 from pipefit.reliability.beam import SoilCorrelation
 from pipefit.reliability.case import Case, Section, checked, one_of
-from pipefit.reliability.limit_states import SOIL_VARIABLES, VARIABLES
+from pipefit.reliability.limit_states import SOIL_CORRELATION, SOIL_VARIABLES, VARIABLES
 from pipefit.reliability.scenario import Scenario, Value, mean_of, std_of
 from pipefit.reliability.solvers import Effort
 from pipefit.reliability.space import law_or_constant
@@ -25,7 +25,6 @@ from pipefit.units import parse_quantity
 if TYPE_CHECKING:
     from pipefit.store.database import Database
 
-SOIL_CORRELATION = "soil_correlation"
 NAMES = (*VARIABLES, SOIL_CORRELATION)
 
 # Opens the database on the first call, so that a case with no stored law needs none.
@@ -43,9 +42,14 @@ class _CorrelationEntry(Section):
 
 @dataclass(frozen=True)
 class Stored:
-    """Where a law came from: its row of `distributions`, and what was taken off its values."""
+    """Where a law came from: its row of `distributions`, and what was taken off its values.
+
+    `family` and `verdict` are those of the law in use, which may not be the row's chosen one.
+    """
 
     row: Mapping[str, Any]
+    family: str
+    verdict: str
     offset: float = 0.0
 
     def adapt(self, law: Law) -> Law:
@@ -54,10 +58,14 @@ class Stored:
 
 @dataclass(frozen=True)
 class Inputs:
-    """A scenario, with the `stored` laws behind it and the reference period of each random load."""
+    """A scenario, with the `stored` laws behind it and the reference period of each random load.
+
+    `stored_soil` is the row of `correlations` that gave the soil's correlation, if one did.
+    """
 
     scenario: Scenario
     stored: dict[str, Stored]
+    stored_soil: Mapping[str, Any] | None
     periods: dict[str, str]
     warnings: tuple[str, ...]
 
@@ -73,7 +81,7 @@ def naming(place: str) -> Iterator[None]:
 
 def used_names(case: Case) -> tuple[str, ...]:
     """The variables that the case's limit state reads."""
-    soil = () if case.state.response is None else (*SOIL_VARIABLES, SOIL_CORRELATION)
+    soil = () if case.state.response is None else SOIL_VARIABLES
     return (*case.state.variables, *soil)
 
 
@@ -98,19 +106,20 @@ def resolve(case: Case, written: Mapping[str, Any], database: DatabaseOpener) ->
         elif name in used and variable.default is not None:
             values[name] = variable.default
     _check_complete(case, values)
-    soil = None
+    soil = stored_soil = None
     if case.state.response is not None:
         with naming(SOIL_CORRELATION):
-            soil, remarks = _soil(written.get(SOIL_CORRELATION), stored, database)
-        warnings += remarks
+            soil, stored_soil = _soil(written.get(SOIL_CORRELATION), stored, database)
     correlations = {pair.between: pair.rho for pair in case.correlation}
     effort = Effort(case.seed, case.cov, case.max_samples, case.max_iterations)
     outer = case.hoop_diameter == "outer"
     scenario = Scenario(case.state, values, correlations, soil, outer, effort)
-    return Inputs(scenario, stored, periods, tuple(warnings))
+    return Inputs(scenario, stored, stored_soil, periods, tuple(warnings))
 
 
-def _variable(name: str, written: Any, database: DatabaseOpener) -> tuple[Value, Stored | None, str]:
+def _variable(
+    name: str, written: Any, database: DatabaseOpener
+) -> tuple[Value, Stored | None, str]:
     entry = checked(LawEntry, written, name) if isinstance(written, Mapping) else None
     source, period = None, entry.reference_period if entry else ""
     with naming(name):
@@ -154,7 +163,13 @@ def _stored_law(name: str, law_id: str, entry: LawEntry, database: Database) -> 
         raise InputError(
             f"no {entry.family} law was fitted for '{law_id}'; `pipefit show` lists those that were."
         )
-    source = Stored(row, offset)
+    verdict = row["verdict"]
+    if law.family != row["family"]:
+        tried = database.table("candidates", row["series_id"])
+        verdict = tried["verdict"][
+            (tried["law_id"] == law_id) & (tried["family"] == entry.family)
+        ].iloc[0]
+    source = Stored(row, law.family, verdict, offset)
     return source.adapt(law), source
 
 
@@ -186,7 +201,7 @@ def check_wall(values: Mapping[str, Value]) -> None:
 
 def _soil(
     written: Any, stored: Mapping[str, Stored], database: DatabaseOpener
-) -> tuple[SoilCorrelation, list[str]]:
+) -> tuple[SoilCorrelation, Mapping[str, Any] | None]:
     if written is None and "soil_modulus" in stored:
         written = {"id": stored["soil_modulus"].row["law_id"]}
     entry = checked(_CorrelationEntry, written if isinstance(written, Mapping) else {}, "table")
@@ -196,18 +211,18 @@ def _soil(
         parameters = MODELS[entry.model].parameters
         if entry.model_fields_set != {"model", *parameters}:
             raise InputError(f"the {entry.model} model takes {' and '.join(parameters)}, no more.")
-        return SoilCorrelation(entry.model, entry.alpha, entry.omega), []
+        return SoilCorrelation(entry.model, entry.alpha, entry.omega), None
     raise InputError(
         'give a stored one, { id = "soil/deformation_modulus/overall" }, or write one out, '
         '{ model = "exponential", alpha = "0.03 1/m" }.'
     )
 
 
-def _stored_correlation(name: str, database: Database) -> tuple[SoilCorrelation, list[str]]:
+def _stored_correlation(name: str, database: Database) -> tuple[SoilCorrelation, Mapping[str, Any]]:
     table = database.table("correlations").set_index("correlation_id")
     if name not in table.index:
         raise InputError(f"there is no stored correlation '{name}'.{nearest(name, table.index)}")
-    row = table.loc[name]
+    row = {"correlation_id": name, **table.loc[name]}
     if row["position_unit"] != "m":
         raise InputError(f"'{name}' is a correlation in time; name one along the route.")
     if row["model"] not in MODELS:
@@ -216,5 +231,4 @@ def _stored_correlation(name: str, database: Database) -> tuple[SoilCorrelation,
             "Write a soil_correlation out, and sweep it to see how much it matters."
         )
     parameters = (float(row[key]) for key in MODELS[row["model"]].parameters)
-    remarks = [] if row["warnings"] is None else list(row["warnings"])
-    return SoilCorrelation(row["model"], *parameters), [f"{name}: {text}" for text in remarks]
+    return SoilCorrelation(row["model"], *parameters), row

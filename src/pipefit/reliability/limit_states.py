@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -16,6 +16,7 @@ Values = Mapping[str, Any]
 
 # The variable that random soil adds: the response's greatest size along the pipe, in sd.
 SOIL_PEAK = "soil_peak"
+SOIL_CORRELATION = "soil_correlation"
 
 
 @dataclass(frozen=True)
@@ -60,7 +61,14 @@ VARIABLES = {
     "heterogeneity": Variable("", fixed=True),
 }
 # These describe the soil as a whole; the margin sees them only through the beam's response.
-SOIL_VARIABLES = ("soil_modulus", "soil_poisson_ratio", "bed_stiffness", "heterogeneity", "length")
+SOIL_VARIABLES = (
+    "soil_modulus",
+    "soil_poisson_ratio",
+    "bed_stiffness",
+    "heterogeneity",
+    "length",
+    SOIL_CORRELATION,
+)
 
 
 @dataclass(frozen=True)
@@ -121,14 +129,18 @@ def _bending(values: Values, curvature: Number) -> Number:
     return mechanics.bending_stress(values["youngs_modulus"], values["outer_diameter"], curvature)
 
 
-def _combined(values: Values, pipe: Pipe) -> Number:
-    bending = _bending(values, values["curvature"])
-    return mechanics.von_mises_stress(_hoop(values, pipe), axial(values, pipe), bending)
-
-
 def _peak(values: Values, pipe: Pipe) -> Number:
     assert pipe.bed is not None
     return pipe.bed.response_std(values) * values[SOIL_PEAK]
+
+
+def _combined(values: Values, pipe: Pipe) -> Number:
+    curvature = values["curvature"]
+    if pipe.bed:
+        # The soil's worst bend is taken to fall on the laid bend, and in its sense.
+        curvature = np.abs(curvature) + _peak(values, pipe)
+    bending = _bending(values, curvature)
+    return mechanics.von_mises_stress(_hoop(values, pipe), axial(values, pipe), bending)
 
 
 def _longitudinal(values: Values, pipe: Pipe) -> Number:
@@ -165,6 +177,11 @@ class LimitState:
         """The name of the method that integrates this limit state."""
         return "interference" if self.response is None else "crossings"
 
+    @property
+    def has_absolute_maxima(self) -> bool:
+        """Whether the margin is linear in the soil's effect, as that formula needs."""
+        return SOIL_PEAK in self.linear
+
 
 _PRESSURE = ("pressure", "pressure_factor")
 _RESTRAINT = ("temperature_difference", "youngs_modulus", "poisson_ratio", "thermal_expansion")
@@ -197,3 +214,11 @@ LIMIT_STATES = {
         SETTLEMENT,
     ),
 }
+
+# What combined_stress becomes in a case that describes the soil.
+COMBINED_ON_SOIL = replace(
+    LIMIT_STATES["combined_stress"],
+    label="greatest von Mises stress",
+    loads=(*LIMIT_STATES["combined_stress"].loads, "weight"),
+    response=MOMENT,
+)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass, field
+from typing import Literal
 
 from scipy.special import log_ndtr, ndtr, ndtri_exp
 
@@ -16,7 +17,8 @@ class Reliability:
     `pf`. Sampling that meets no failure is the exception: its `pf` is the upper end of
     `interval`, a bound. `interval` is the 95 % interval of the numerical error, and None for the
     approximations (fosm, form, sorm), whose error is unknown. `shares` of the margin's variance
-    sum to 1, and a constant has none.
+    sum to 1, and a constant has none. `out_of_reach` is "failure" or "survival" when the laws
+    allow none of it, as bounded laws that do not overlap do.
     """
 
     method: str
@@ -28,6 +30,7 @@ class Reliability:
     design_point: dict[str, float] = field(default_factory=dict)
     shares: dict[str, float] = field(default_factory=dict)
     warnings: tuple[str, ...] = ()
+    out_of_reach: Literal["failure", "survival"] | None = None
 
     @property
     def log_reliability(self) -> float | None:

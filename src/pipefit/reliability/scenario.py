@@ -134,7 +134,7 @@ class Scenario:
             "effective_frequency_per_m": bed.response.effective_frequency,
             "bandwidth_factor": bed.response.bandwidth_factor,
             "characteristic_maximum": bed.response.characteristic_maximum(means["length"]),
-            "section_beta": self._at_one_section.beta,
+            "section_beta": self._at_one_section.beta if self.state.has_absolute_maxima else None,
         }
 
     def _axial_force(self) -> dict[str, float | None]:

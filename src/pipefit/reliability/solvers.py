@@ -150,9 +150,10 @@ class Solver:
 
     def _certain(self, method: str) -> Reliability:
         margin = float(self.problem.margin_of({}, 1)[0])
-        return Reliability(
-            method, reason=f"no variable has any scatter; the margin is {margin:.6g}"
-        )
+        reason = f"no variable has any scatter; the margin is {margin:.6g}"
+        if margin < 0:
+            return Reliability(method, 1.0, reason=reason, out_of_reach="survival")
+        return Reliability(method, reason=reason, out_of_reach="failure" if margin >= 0 else None)
 
     def _explained(self, result: Reliability) -> Reliability:
         """`result`, which has no beta, with the cause when failure or survival is out of reach."""
@@ -160,11 +161,11 @@ class Solver:
             return result
         if self._fails_at_origin:
             reason = "the limit state fails at every value of the variables that was tried"
-            return replace(result, pf=1.0, reason=reason)
+            return replace(result, pf=1.0, reason=reason, out_of_reach="survival")
         bounded = self._bounded_towards_failure()
         if not bounded:
             reason = f"no failure was found: {self._survey.fault}"
-            return result if result.pf else replace(result, reason=reason)
+            return result if result.pf else replace(result, reason=reason, out_of_reach="failure")
         laws = self.problem.laws
         opened = {n: law_from_moments("normal", laws[n].mean(), laws[n].std()) for n in bounded}
         unbounded = replace(self, problem=replace(self.problem, laws=laws | opened))
@@ -175,7 +176,7 @@ class Solver:
                 f"; unbounded normal laws of the same mean and sd give Pf {answer.pf:.2g}"
                 f" (beta {answer.beta:.2f})"
             )
-        return replace(result, reason=reason)
+        return replace(result, reason=reason, out_of_reach="failure")
 
     def _bounded_towards_failure(self) -> list[str]:
         size = self.problem.size

@@ -42,7 +42,9 @@ def sweep_points(case: Case, database: DatabaseOpener) -> tuple[list[SweepPoint]
         return [], warnings
     count = math.prod(map(len, axes.values())) * max(len(case.variants), 1)
     if count > MAX_POINTS:
-        raise InputError(f"the sweep has {count:,} points; the most is {MAX_POINTS:,}. Thin it out.")
+        raise InputError(
+            f"the sweep has {count:,} points; the most is {MAX_POINTS:,}. Thin it out."
+        )
     points = []
     for variant, changes in (case.variants or {"": {}}).items():
         with naming(f"variants.{variant}" if case.variants else "sweep"):
@@ -88,7 +90,9 @@ def _with_scatter(point: Inputs, base: Inputs, swept: Mapping[str, Any]) -> Inpu
         values[name] = law.affine(1.0, mean - law.mean()) if signed else scaled_to(law, mean)
         if name in base.periods:
             periods[name] = base.periods[name]
-    return replace(point, scenario=point.scenario.changed(**values), periods=point.periods | periods)
+    return replace(
+        point, scenario=point.scenario.changed(**values), periods=point.periods | periods
+    )
 
 
 def _label(entry: Any) -> str:

@@ -57,7 +57,11 @@ class LawEntry(Section):
             raise InputError(f"{' and '.join(sorted(extra))} cannot go with {forms[0]}; remove it.")
         if forms == ["mean"] and ("std" in given) == ("cov" in given):
             raise InputError("give either std or cov with the mean.")
-        for form, key in (("characteristic", "cov"), ("parameters", "family"), ("level_change", "over")):
+        for form, key in (
+            ("characteristic", "cov"),
+            ("parameters", "family"),
+            ("level_change", "over"),
+        ):
             if forms == [form] and key not in given:
                 raise InputError(f"{form} needs {key} too.")
         return self
@@ -133,5 +137,7 @@ def _from_characteristic(name: str, family: str, entry: LawEntry) -> Law:
     unit_law = law_from_moments(family, math.copysign(1.0, value), entry.cov or 0.0)
     quantile = float(unit_law.ppf(entry.fractile or 0.05))
     if quantile * value <= 0:
-        raise InputError(f"no {family} law with a CoV of {entry.cov} has that value; lower the cov.")
+        raise InputError(
+            f"no {family} law with a CoV of {entry.cov} has that value; lower the cov."
+        )
     return unit_law.affine(value / quantile, 0.0)

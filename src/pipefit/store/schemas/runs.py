@@ -65,7 +65,7 @@ RUNS = Table(
         Column(
             "comparison",
             _records(variable=TEXT, family=TEXT, chosen=BOOL, **_ANSWER),
-            "The case with one variable's law changed for another family.",
+            "The case with the law of one variable, or of `all`, changed for another family.",
         ),
         Column(
             "design",
@@ -74,7 +74,7 @@ RUNS = Table(
         ),
         Column(
             "sweep",
-            _records(inputs=pa.map_(TEXT, TEXT), **_ANSWER),
+            _records(inputs=pa.map_(TEXT, TEXT), regression_life=FLOAT, **_ANSWER),
             "The case at each combination of the swept inputs.",
         ),
         Column("stress", _DENSITY, "The density of the load effect; one value if it is constant."),

@@ -1,0 +1,182 @@
+"""A reliability run: find the case and its project, study the case, save the run."""
+
+from __future__ import annotations
+
+import json
+import os
+import uuid
+from collections.abc import Mapping
+from dataclasses import dataclass
+from datetime import UTC, datetime
+from pathlib import Path
+from typing import Any
+
+from pipefit.errors import InputError, nearest
+from pipefit.project import Project
+from pipefit.reliability.case import parse_case
+from pipefit.reliability.inputs import naming
+from pipefit.reliability.result import Reliability
+from pipefit.reliability.study import study
+from pipefit.settings import read_toml
+from pipefit.store.database import Database, open_database
+from pipefit.store.runs import read_run, run_files, save_run
+from pipefit.store.schemas.runs import RUNS
+from pipefit.store.snapshots import CURRENT
+from pipefit.version import VERSION
+
+PathLike = str | os.PathLike[str]
+
+
+@dataclass(frozen=True, repr=False)
+class Assessment:
+    """A reliability run. `pf`, `beta` and `verdict` are those of its soundest method.
+
+    `results` has one entry a method, `row` is the run as the table `runs` holds it, and `path`
+    is its file, or None when there was no project to save it in.
+    """
+
+    results: tuple[Reliability, ...]
+    row: dict[str, Any]
+    path: Path | None
+
+    @property
+    def run_id(self) -> str:
+        return str(self.row["run_id"])
+
+    @property
+    def pf(self) -> float | None:
+        return self.row["pf"]
+
+    @property
+    def beta(self) -> float | None:
+        return self.row["beta"]
+
+    @property
+    def verdict(self) -> str | None:
+        return self.row["verdict"]
+
+    @property
+    def warnings(self) -> list[str]:
+        return list(self.row["warnings"])
+
+    def to_dict(self) -> dict[str, Any]:
+        """The run as plain JSON values, without the curves that only a plot needs."""
+        plain = {
+            name: cell for name, cell in self.row.items() if name not in ("stress", "strength")
+        }
+        saved = None if self.path is None else str(self.path)
+        return plain | {"created": self.row["created"].isoformat(), "saved": saved}
+
+    def __repr__(self) -> str:
+        title = self.row["case"] + (f": target {self.verdict}" if self.verdict else "")
+        warnings = (f"Warning: {text}" for text in self.warnings)
+        return "\n  ".join([title, *map(repr, self.results), *warnings])
+
+
+def assess(
+    case: PathLike | Mapping[str, Any],
+    project: PathLike | None = None,
+    *,
+    snapshot: str | int | None = None,
+    seed: int | None = None,
+) -> Assessment:
+    """Run a case, and save the run when there is a project.
+
+    `case` is a TOML file or its content as a dict. It may also be a saved run, by its id or its
+    file, which is then repeated with its own seed and snapshot. `project` defaults to the one
+    that holds the case, or else the current folder. `snapshot` takes the laws from an earlier
+    state of the database, and `seed` replaces the case's own.
+    """
+    home = _project(project, None if isinstance(case, Mapping) else Path(case))
+    source = _source(case, home)
+    content = dict(source.content) if seed is None else {**source.content, "seed": seed}
+    parsed = parse_case(content, source.origin)
+    database = _LazyDatabase(home, source.snapshot if snapshot is None else snapshot)
+    with naming(source.origin):
+        results, columns = study(parsed, database)
+    created = datetime.now(UTC)
+    row = columns | {
+        # The random tail keeps apart runs that start at one instant.
+        "run_id": f"{created:%Y%m%d-%H%M%S%f}"[:-3] + f"-{uuid.uuid4().hex[:4]}",
+        "case": source.name,
+        "created": created,
+        "definition": json.dumps(content, default=float),
+        "snapshot": database.opened.snapshot if database.opened else None,
+        "pipefit_version": VERSION,
+    }
+    if source.version != VERSION:
+        row["warnings"].append(
+            f"The run was made by pipefit {source.version}, so this repeat by {VERSION} may differ."
+        )
+    path = None
+    if _is_project(home):
+        try:
+            path = save_run(home.processed, row)
+        except OSError as error:
+            row["warnings"].append(f"The run could not be saved in {home.processed}: {error}.")
+    # Through the schema, so that the row is just what a reader of the file gets.
+    return Assessment(results, RUNS.from_rows([row]).to_pylist(maps_as_pydicts="strict")[0], path)
+
+
+@dataclass(frozen=True)
+class _Source:
+    name: str
+    origin: str
+    content: Mapping[str, Any]
+    snapshot: str | None = None
+    version: str = VERSION
+
+
+def _source(case: PathLike | Mapping[str, Any], project: Project) -> _Source:
+    if isinstance(case, Mapping):
+        return _Source("case", "case", case)
+    path = Path(case)
+    if not path.is_file():
+        known = run_files(project.processed) | {
+            name: file
+            for file in project.cases.glob("*.toml")
+            for name in (file.stem, file.name, f"cases/{file.name}")
+        }
+        if path.as_posix() not in known:
+            hint = nearest(path.as_posix(), known)
+            raise InputError(f"{case}: there is no such case file or saved run.{hint}")
+        path = known[path.as_posix()]
+    if path.suffix != ".parquet":
+        return _Source(path.stem, str(path), read_toml(path))
+    run = read_run(path)
+    content = json.loads(run["definition"])
+    return _Source(run["case"], str(path), content, run["snapshot"], run["pipefit_version"])
+
+
+def _is_project(project: Project) -> bool:
+    # A copy of the database alone, without its raw files, will do.
+    return project.raw.is_dir() or project.processed.is_dir()
+
+
+def _project(folder: PathLike | None, case: Path | None) -> Project:
+    if folder is not None:
+        if not Path(folder).is_dir():
+            raise InputError(f"{folder} is not a folder; name the project's folder.")
+        return Project(Path(folder).resolve())
+    above = case.resolve().parents if case else ()
+    holders = [project for project in map(Project, above) if _is_project(project)]
+    here = Project(Path.cwd())
+    return min([*holders[:1], here], key=lambda project: not _has_database(project))
+
+
+def _has_database(project: Project) -> bool:
+    return (project.processed / CURRENT).exists()
+
+
+class _LazyDatabase:
+    """Opens the database when a case first names a stored law, and then holds that snapshot."""
+
+    def __init__(self, project: Project, snapshot: str | int | None) -> None:
+        self._project, self._snapshot = project, snapshot
+        self.opened: Database | None = None
+
+    def __call__(self) -> Database:
+        if self.opened is None:
+            current = open_database(self._project.root)
+            self.opened = current if self._snapshot is None else current.at(self._snapshot)
+        return self.opened
