@@ -1,0 +1,179 @@
+"""Splitting a log into stationary regimes and what lies between them."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from datetime import timedelta
+from numbers import Integral, Real
+
+import numpy as np
+import pandas as pd
+
+from pipefit.arrays import Array, IntArray
+from pipefit.durations import seconds
+from pipefit.errors import InputError
+from pipefit.series.changes import find_changes
+from pipefit.series.log import Log
+from pipefit.series.outages import find_frozen, find_gaps, shortest_gap
+from pipefit.series.spikes import find_spikes
+from pipefit.series.states import DRIFT_TOLERANCE, Rules, joins, measure, name_states
+
+_COLUMNS = ["start", "end", "n", "mean", "std", "stationary", "state"]
+_COLUMNS += ["min", "max", "spikes", "drift", "drift_ratio"]
+
+
+@dataclass(frozen=True, eq=False)
+class Split:
+    """`rows` tile the log, and their `n` count off its readings. `spikes` lie in its regimes."""
+
+    rows: pd.DataFrame
+    spikes: IntArray
+    penalty: float
+    block: int
+
+
+def split_regimes(
+    series: pd.Series,
+    min_samples: int = 20,
+    min_duration: str | timedelta = "12h",
+    *,
+    max_hold: str | timedelta | None = None,
+    drift_tolerance: float = DRIFT_TOLERANCE,
+) -> pd.DataFrame:
+    """Split a Series with a DatetimeIndex where its level or its scatter changes.
+
+    The rows tile the series: each `end` is the next `start`, and `n` adds up to the number of
+    valid readings. `state` is stationary, short (steady, but too short for a regime), transient,
+    drift, oscillation, shutdown, frozen or gap. `mean` and `std` are time-weighted, and leave
+    out a regime's `spikes`. `attrs` records the penalty of the search and the rules in force.
+
+    A regime holds at least `min_samples` readings and lasts at least `min_duration` (the
+    defaults are those of Pichugin, Zyma and Vynnykov, 2014). A line through it moves by at most
+    `drift_tolerance` standard deviations. A reading holds for at most `max_hold`; by default
+    that follows from how the log was written.
+    """
+    if isinstance(min_samples, bool) or not isinstance(min_samples, Integral) or min_samples < 2:
+        raise InputError(f"min_samples must be a whole number, 2 or more, not {min_samples!r}.")
+    if not isinstance(drift_tolerance, Real) or not drift_tolerance > 0:
+        raise InputError(
+            f"drift_tolerance is a positive number of standard deviations, not {drift_tolerance!r}."
+        )
+    hold = None if max_hold is None else seconds(max_hold)
+    if hold == 0:
+        raise InputError('max_hold must be longer than 0; write it as "30min" or "2d".')
+    rules = Rules(int(min_samples), seconds(min_duration), float(drift_tolerance))
+    log = Log.of(*_readings(series), hold)
+    split = split_log(log, rules)
+    split.rows.attrs = {
+        "penalty": split.penalty,
+        "block": split.block,
+        "drift_tolerance": rules.drift_tolerance,
+        "max_hold_s": log.max_hold,
+        "resolution": log.resolution,
+    }
+    return split.rows
+
+
+def _readings(series: pd.Series) -> tuple[pd.DatetimeIndex, Array]:
+    if not isinstance(series, pd.Series) or not isinstance(series.index, pd.DatetimeIndex):
+        raise InputError(
+            "split_regimes takes a pandas Series with a DatetimeIndex. From the frame that "
+            "pipefit.read gives, pass one series as frame.set_index('time')['value']."
+        )
+    if series.index.hasnans:
+        raise InputError("some readings have no time (NaT in the index): drop those rows.")
+    if not series.index.is_monotonic_increasing:
+        series = series.sort_index(kind="stable")
+    try:
+        if series.dtype.kind in "cmM":
+            raise TypeError
+        values = np.ascontiguousarray(series.to_numpy(dtype=float, na_value=np.nan))
+    except (TypeError, ValueError):
+        raise InputError(
+            "the series must hold real numbers; pipefit.read turns a file's text into numbers."
+        ) from None
+    if not np.isfinite(values).any():
+        raise InputError("the series holds no valid reading, so there is nothing to split.")
+    repeats = np.flatnonzero(series.index.values[1:] == series.index.values[:-1])
+    if len(repeats):
+        same = np.isclose(values[repeats], values[repeats + 1], rtol=0, atol=0, equal_nan=True)
+        if not same.all():
+            raise InputError(
+                f"the series holds different values at {series.index[repeats[~same][0]]}: pass "
+                "one sensor at a time, and give local times their zone."
+            )
+    return series.index, values
+
+
+def split_log(log: Log, rules: Rules) -> Split:
+    """Split a log that holds at least one reading."""
+    gaps = find_gaps(log, rules.min_duration)
+    frozen = find_frozen(log, rules.min_samples, rules.min_duration)
+    fixed = np.unique(np.concatenate(([0, len(log.values)], gaps, frozen.ravel())))
+    spikes, medians = find_spikes(
+        log.values, log.resolution, min(3, (rules.min_samples - 1) // 2 or 1)
+    )
+    # A value that held for long is no spike, however few rows it takes.
+    brief = log.weights[spikes] < max(shortest_gap(log, rules.min_duration), 4 * log.step)
+    spikes = spikes[brief]
+    calm = log.values.copy()
+    calm[spikes] = medians[brief]
+    changes = find_changes(
+        calm, log.weights, fixed, log.resolution, rules.min_samples, rules.min_duration
+    )
+    del calm
+
+    pieces = measure(log, changes.edges, spikes)
+    states = name_states(log, pieces, _lengths(log, pieces.edges, gaps), rules)
+    opens = np.append(True, ~joins(pieces, states, rules) | np.isin(pieces.edges[1:-1], gaps))
+    edges, states = pieces.edges[np.append(opens, True)], states[opens]
+    spikes = spikes[(states == "stationary")[np.searchsorted(edges, spikes, "right") - 1]]
+    rows = _rows(log, edges, states, spikes)
+    return Split(_with_gaps(log, rows, edges, gaps, rules), spikes, changes.penalty, changes.block)
+
+
+def _lengths(log: Log, edges: IntArray, gaps: IntArray) -> Array:
+    """The seconds from the start of each stretch to its end."""
+    lasts = edges[1:] - 1
+    final = min(log.seconds[-1] + log.weights[-1], (log.last - log.origin).total_seconds())
+    ends = np.append(log.seconds[edges[1:-1]], final)
+    ends = np.where(np.isin(edges[1:], gaps), log.seconds[lasts] + log.weights[lasts], ends)
+    return ends - log.seconds[edges[:-1]]
+
+
+def _rows(log: Log, edges: IntArray, states: np.ndarray, spikes: IntArray) -> pd.DataFrame:
+    stretches = measure(log, edges, spikes)
+    return pd.DataFrame(
+        {
+            "start": log.times[edges[:-1]],
+            "n": stretches.n,
+            "mean": stretches.mean,
+            "std": stretches.std,
+            "state": states,
+            "min": np.minimum.reduceat(log.values, edges[:-1]),
+            "max": np.maximum.reduceat(log.values, edges[:-1]),
+            "spikes": np.diff(np.searchsorted(spikes, edges)),
+            "drift": stretches.drift,
+            "drift_ratio": stretches.drift_ratio,
+        }
+    )
+
+
+def _with_gaps(
+    log: Log, rows: pd.DataFrame, edges: IntArray, gaps: IntArray, rules: Rules
+) -> pd.DataFrame:
+    """Put the gaps between the rows, and stretch the rows from the log's first time to its last."""
+    starts = [log.held_until(reading) for reading in gaps - 1]
+    shortest = shortest_gap(log, rules.min_duration)
+    if log.seconds[0] > shortest:
+        starts.insert(0, log.origin)
+    else:
+        rows.loc[0, "start"] = log.origin
+    if (log.last - log.held_until(-1)).total_seconds() > shortest:
+        starts.append(log.held_until(-1))
+    if starts:
+        silent = pd.DataFrame({"start": starts, "n": 0, "state": "gap", "spikes": 0})
+        rows = pd.concat([rows, silent]).sort_values("start", kind="stable", ignore_index=True)
+    rows["end"] = rows["start"].shift(-1, fill_value=log.last)
+    rows["stationary"] = rows["state"] == "stationary"
+    return rows[_COLUMNS]

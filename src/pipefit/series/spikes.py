@@ -1,0 +1,47 @@
+"""Readings that leap away from their neighbours and come straight back."""
+
+import numpy as np
+from scipy.special import ndtri
+
+from pipefit.arrays import Array, IntArray
+
+_CHUNK = 128
+# In standard deviations of the step between readings: five of white noise's own.
+_LEAP = 3.5
+
+
+def local_roughness(values: Array, chunk: int, quantile: float) -> Array:
+    """The standard deviation of the step between neighbours, for each `chunk` of 2+ values.
+
+    It is read from one `quantile` of the steps' sizes, so a few leaps do not move it.
+    """
+    sizes = np.diff(values)
+    np.abs(sizes, out=sizes)
+    width = min(chunk, len(sizes))
+    rank = int(quantile * (width - 1))
+    last = np.partition(sizes[-width:], rank)[rank]
+    whole = sizes[: (len(values) - 1) // chunk * chunk].reshape(-1, width)
+    whole.partition(rank, axis=1)
+    return np.append(whole[:, rank], last) / ndtri(0.5 + (rank + 1) / (width + 1) / 2)
+
+
+def find_spikes(values: Array, resolution: float, longest: int = 3) -> tuple[IntArray, Array]:
+    """Where spikes of up to `longest` readings lie, and the medians that can stand in for them."""
+    if len(values) <= 2 * longest:
+        return np.empty(0, np.int64), np.empty(0)
+    roughness = np.pad(local_roughness(values, _CHUNK, 0.9), 1, mode="edge")
+    # Where the scatter changes, the rougher side sets the limit.
+    roughness = np.maximum(roughness[1:-1], np.maximum(roughness[:-2], roughness[2:]))
+    limit = np.maximum(_LEAP * roughness, 2.5 * resolution)
+    leaps = np.flatnonzero(
+        np.abs(np.diff(values)) > np.repeat(limit / 1.5, _CHUNK)[: len(values) - 1]
+    )
+    near = np.unique(
+        np.clip(leaps[:, None] + np.arange(1 - longest, longest + 1), 0, len(values) - 1)
+    )
+    # Mirrored at the ends, so that the first readings of a ramp are not taken for a spike.
+    window = np.abs(near[:, None] + np.arange(-longest, longest + 1))
+    window = np.minimum(window, 2 * (len(values) - 1) - window)
+    medians = np.median(values[window], axis=1)
+    far = np.abs(values[near] - medians) > limit[near // _CHUNK]
+    return near[far], medians[far]
