@@ -1,0 +1,83 @@
+"""The adaptive Rosenblatt-Parzen estimate of a sample's law."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from pipefit.arrays import Array
+from pipefit.errors import InputError
+from pipefit.laws.kernel_cells import make_cells
+from pipefit.laws.kernel_law import KernelLaw
+from pipefit.laws.sample import Sample, check_bounds, make_sample
+
+# Up to this many kernels are stored as they are. Of more, those within this share of their
+# width of each other become one, of the same mass, mean and variance.
+_FEW_KERNELS = 64
+_MERGE_WITHIN = 0.3
+
+
+def kde(
+    values: ArrayLike,
+    *,
+    bounds: tuple[float | None, float | None] | None = None,
+    resolution: float | None = None,
+    weights: ArrayLike | None = None,
+) -> KernelLaw:
+    """The kernel estimate of the law of `values`, with its `.kernel` and `.bandwidth`.
+
+    The kernel, the bandwidth (the kernel's standard deviation) and whether the widths adapt to
+    the local density are chosen by the mean leave-one-out log density; `.scores` has each
+    kernel's best. No probability lies outside `bounds`. `resolution` is the rounding step,
+    found from the values when it is None. A Series with a DatetimeIndex is a log: its readings
+    are weighted by time, and left out in blocks. Missing values are skipped.
+    """
+    return kde_of_sample(make_sample(values, weights=weights, resolution=resolution), bounds)
+
+
+def kde_of_sample(
+    sample: Sample, bounds: tuple[float | None, float | None] | None = None
+) -> KernelLaw:
+    """`kde` of a sample that is already described."""
+    from pipefit.laws.bandwidth import Search
+
+    lower, upper = check_bounds(bounds, sample)
+    if not sample.std > 0:
+        found = "there are none" if not sample.n else f"all lie at {sample.mean:g}"
+        raise InputError(
+            f"a kernel estimate needs values that differ, and {found}. "
+            "pipefit.fit gives a verdict on such a sample."
+        )
+    mean, std = sample.mean, sample.std
+    cells = make_cells(sample, lower, upper)
+    ends = (lower - mean) / std, (upper - mean) / std
+    search = Search(cells, sample.n_effective, sample.resolution / std, *ends)
+    best, scores = search.best()
+    centres, shares, widths = _merged(
+        cells.centres, cells.weights, search.widths(best.bandwidth, best.factors)
+    )
+    return KernelLaw(
+        best.kernel,
+        best.bandwidth * std,
+        mean + centres * std,
+        shares,
+        widths * std,
+        adaptive=bool(np.ptp(best.factors) > 0),
+        lower=lower,
+        upper=upper,
+        scores={name: score - math.log(std) for name, score in scores.items()},
+    )
+
+
+def _merged(centres: Array, weights: Array, widths: Array) -> tuple[Array, Array, Array]:
+    if len(centres) <= _FEW_KERNELS:
+        return centres, weights, widths
+    apart = np.diff(centres) / np.minimum(widths[1:], widths[:-1]) + np.abs(np.diff(np.log(widths)))
+    marks = np.floor(np.cumsum(apart) / _MERGE_WITHIN)
+    group = np.append(0, np.cumsum(np.diff(marks, prepend=0) > 0))
+    total = np.bincount(group, weights)
+    means = np.bincount(group, weights * centres) / total
+    variances = np.bincount(group, weights * (widths**2 + (centres - means[group]) ** 2)) / total
+    return means, total, np.sqrt(variances)
