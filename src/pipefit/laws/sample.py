@@ -112,8 +112,9 @@ def binned_sample(edges: ArrayLike, counts: ArrayLike) -> Sample:
     if not (edges[1:] > edges[:-1]).all() or np.isfinite(edges).sum() < 2:
         raise InputError("edges must rise strictly, and at least two must be finite.")
     if (
-        not (np.isfinite(counts) & (counts >= 0)).all()
-        or (abs(counts - counts.round()) > 1e-6).any()
+        not np.isfinite(counts).all()
+        or counts.min() < 0
+        or abs(counts - counts.round()).max() > 1e-6
     ):
         raise InputError(
             "counts must be whole numbers, none negative: "

@@ -1,0 +1,86 @@
+"""How much a sample says about each feature of its law, given its weights and its dependence.
+
+A log is taken as a normal process seen through its law. The k-th Hermite polynomial of its normal
+scores then has the autocorrelation rho ** k, so the mean (k = 1) is known worst, the scatter
+(k = 2) better, and skewness, kurtosis and the finer detail better still.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.fft import irfft, next_fast_len, rfft
+from scipy.special import ndtri
+
+from pipefit.arrays import Array
+from pipefit.laws.cells import Cells
+from pipefit.laws.parametric import normal_logpdf
+from pipefit.laws.sample import Sample
+from pipefit.series.dependence import correlation_time, weighted_size
+
+ORDERS = np.arange(1, 25)
+# Autocorrelations are pooled to this precision before they are raised to each power.
+_LEVELS = np.linspace(-1, 1, 401)
+_POWERS = _LEVELS ** ORDERS[:, None]
+# The cube of a smaller autocorrelation adds nothing but noise.
+_FAINT = 0.05
+
+
+@dataclass(frozen=True, eq=False)
+class Information:
+    """`size` is Kish's effective size, which allows for the weights alone.
+
+    `sizes` allow for dependence too, one for each of `ORDERS`.
+    """
+
+    size: float
+    sizes: Array
+
+    @property
+    def shape_size(self) -> float:
+        """The number of independent values that would show the law's shape as well."""
+        return float(self.sizes[2])
+
+    @property
+    def dependent(self) -> bool:
+        """Whether dependence upsets a test of shape that takes the values as independent."""
+        return self.shape_size < 0.95 * self.size
+
+
+def information(sample: Sample, cells: Cells) -> Information:
+    if not sample.dependent or len(cells) < 2:
+        return Information(sample.n_effective, np.full(len(ORDERS), sample.n_effective))
+    n = sample.n
+    weights = None if sample.weights is None else sample.weights / sample.weights.sum()
+    size = n if weights is None else 1 / float(weights @ weights)
+
+    # Each cell gets the mean normal score of its share. The variance that this loses is what
+    # rounding takes from the correlation.
+    density = np.exp(normal_logpdf(ndtri(cells.cumulative)))
+    cell_scores = np.clip(-np.diff(density) / np.maximum(cells.shares, 1e-12), -6, 6)
+    kept = float(cells.shares @ cell_scores**2) if cells.step else 1.0
+    scores = np.interp(sample.values, cells.points, cell_scores)
+    products = _lagged_products(scores - scores.mean())
+    rho = np.clip(products[1:] / (products[0] * max(kept, 0.5)), -1, 1)
+
+    # The variance of a weighted mean sums rho over all pairs, by the product of their weights.
+    lags = np.flatnonzero(np.abs(rho) > _FAINT)
+    pairs = (n - 1 - lags) / n**2 if weights is None else _lagged_products(weights)[lags + 1]
+    level = np.rint((rho[lags] + 1) * (len(_LEVELS) // 2)).astype(np.int64)
+    variances = 1 / size + 2 * _POWERS @ np.bincount(level, pairs, len(_LEVELS))
+    # Over all lags, the squares of the estimate's own noise would double the sum for k = 2.
+    first_run = lags == np.arange(len(lags))
+    variances[1] = 1 / size + 2 * pairs[first_run] @ rho[lags[first_run]] ** 2
+    sizes = np.clip(1 / np.maximum.accumulate(variances[::-1])[::-1], 1.0, size)
+    time = correlation_time(scores)
+    sizes[0] = n / time if weights is None else weighted_size(weights, time)
+    return Information(size, np.minimum(sizes, size))
+
+
+def _lagged_products(x: Array) -> Array:
+    """The sum of x[i] * x[i + lag], for lags up to half the length."""
+    most = len(x) // 2
+    length = next_fast_len(len(x) + most + 1, real=True)
+    spectrum = rfft(x, length)
+    return np.asarray(irfft(spectrum.real**2 + spectrum.imag**2, length)[: most + 1])
