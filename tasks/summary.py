@@ -7,6 +7,8 @@ from typing import Any
 from prefect import get_run_logger, task
 from prefect.artifacts import create_markdown_artifact
 from prefect.cache_policies import NO_CACHE
+from prefect.events.worker import EventsWorker
+from prefect.logging.handlers import APILogWorker
 
 from pipefit.pipeline.outcome import Outcome
 
@@ -39,6 +41,12 @@ def summarise_run(run: dict[str, Any]) -> None:
     results = _table([{key: result[key] for key in keys} for result in run["results"]])
     warnings = "".join(f"\n- {_text(warning)}" for warning in run["warnings"])
     create_markdown_artifact(f"{results}\n{warnings}", key="pipefit-assess")
+
+
+def flush_records() -> None:
+    """Send the logs and task states that Prefect still holds, while its server is there."""
+    APILogWorker.drain_all(timeout=5)
+    EventsWorker.drain_all(timeout=5)
 
 
 def _table(rows: Iterable[Mapping[str, Any]]) -> str:

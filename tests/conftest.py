@@ -9,7 +9,12 @@ os.environ.update(
     PREFECT_SERVER_ANALYTICS_ENABLED="false",
     PREFECT_CLOUD_ENABLE_ORCHESTRATION_TELEMETRY="false",
     MPLBACKEND="Agg",
+    OMP_NUM_THREADS="1",
+    OPENBLAS_NUM_THREADS="1",
 )
+# The tests start their own servers, and must never reach a developer's.
+for name in ("PREFECT_API_URL", "PREFECT_API_KEY", "PREFECT_HOME", "PREFECT_PROFILE"):
+    os.environ.pop(name, None)
 
 settings.register_profile(
     "seeded",
@@ -36,4 +41,27 @@ def field_data():
     folder = ROOT.parent / "shared" / "field-data"
     if not folder.is_dir():
         pytest.skip("../shared/field-data is absent")
+    return folder
+
+
+@pytest.fixture
+def project(tmp_path):
+    """An empty project."""
+    from projects import new_project
+
+    return new_project(tmp_path / "project")
+
+
+@pytest.fixture(scope="session")
+def example_project(tmp_path_factory):
+    """The folder of the refreshed example project. Copy it before changing it."""
+    from filelock import FileLock
+
+    from pipefit import refresh
+    from pipefit.project import create_project
+
+    shared = tmp_path_factory.getbasetemp()
+    folder = (shared.parent if "PYTEST_XDIST_WORKER" in os.environ else shared) / "example"
+    with FileLock(folder.with_suffix(".lock")):
+        refresh(create_project(folder, example=True).root)
     return folder

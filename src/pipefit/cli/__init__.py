@@ -1,1 +1,1 @@
-"""The command line."""
+"""The command line. No module here imports anything heavy until its command runs."""

@@ -41,6 +41,10 @@ def signature(path: Path) -> list[int]:
     return [stat.st_size, stat.st_mtime_ns, stat.st_ctime_ns]
 
 
+def is_data_file(name: str) -> bool:
+    return not any(fnmatchcase(name.lower(), pattern) for pattern in _PASSED_OVER)
+
+
 def scan(project: Project) -> list[RawFile]:
     """Every raw file with its hash. A file is hashed again only when its signature has moved."""
     cache_file = project.processed / ".hashes.json"
@@ -71,7 +75,7 @@ def _walk(folder: Path, above: frozenset[Path]) -> Iterator[tuple[Path, OSError 
         yield folder, error
         return
     for entry in entries:
-        if any(fnmatchcase(entry.name.lower(), pattern) for pattern in _PASSED_OVER):
+        if not is_data_file(entry.name):
             continue
         if entry.is_dir():
             yield from _walk(Path(entry.path), above | {folder.resolve()})

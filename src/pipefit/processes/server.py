@@ -43,6 +43,10 @@ class Server:
     process: subprocess.Popen[bytes] | None = None
     log_file: Path | None = None
 
+    @property
+    def ui(self) -> str:
+        return os.environ.get("PREFECT_UI_URL") or self.api.rstrip("/").removesuffix("/api")
+
     def check_alive(self) -> None:
         if self.process and self.process.poll() is not None:
             raise ChildProcessError(
@@ -107,9 +111,14 @@ def server_for_schedule(project: Project, port: int | None) -> Iterator[Server]:
         yield server
 
 
-def _users_server(project: Project) -> str | None:
+def use_private_home(project: Project) -> None:
+    """Keep Prefect's files in the project, unless the user has named a place for them."""
     project.prefect_home.mkdir(exist_ok=True)
     os.environ.setdefault("PREFECT_HOME", str(project.prefect_home))
+
+
+def _users_server(project: Project) -> str | None:
+    use_private_home(project)
     api = os.environ.get("PREFECT_API_URL")
     if api and not answers(api):
         raise ConnectionError(

@@ -9,6 +9,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from pipefit.store.database import Database
 from pipefit.store.schemas.laws import SCORES
 from pipefit.store.snapshots import Row
 
@@ -74,8 +75,17 @@ def drift_rows(earlier: pa.Table, rows: Iterable[Row]) -> list[Row]:
     ]
 
 
-def compare(before: Iterable[Row], after: Iterable[Row]) -> list[Row]:
-    """The laws that were added, removed or changed between two lists of `distributions` rows."""
+def compare(before: Database, after: Database) -> list[Row]:
+    """The laws that were added, removed or changed between two snapshots."""
+    names = {row["series_id"] for side in (before, after) for row in side.rows("series")}
+    return [
+        change
+        for name in sorted(names)
+        for change in _changes(*(side.rows("distributions", name) for side in (before, after)))
+    ]
+
+
+def _changes(before: Iterable[Row], after: Iterable[Row]) -> list[Row]:
     old, new = ({row["law_id"]: row for row in rows} for rows in (before, after))
     changes = []
     for law_id in old | new:

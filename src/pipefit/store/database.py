@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import json
 import os
+from collections.abc import Sequence
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -71,9 +72,18 @@ class Database:
             return self._snapshot.read(name).to_pandas()
         return self._snapshot.of_series(name, series_id).to_pandas()
 
+    def rows(
+        self, name: str, series_id: str | None = None, columns: Sequence[str] | None = None
+    ) -> list[Row]:
+        """As `table`, but as plain dicts in which an empty cell is None."""
+        if series_id is None:
+            return self._snapshot.rows(name, columns)
+        rows = self._snapshot.of_series(name, series_id)
+        return list((rows if columns is None else rows.select(columns)).to_pylist())
+
     def row(self, law_id: str) -> Row:
         """The row of `distributions` for one law."""
-        return self._rows("distributions", law_id)[0]
+        return self._of_law("distributions", law_id)[0]
 
     def law(self, law_id: str) -> Law:
         """A stored law, exactly as it was fitted."""
@@ -84,7 +94,7 @@ class Database:
 
     def candidate(self, law_id: str, family: str) -> Law | None:
         """The law of another family that was fitted to the same sample, if there is one."""
-        rows = self._rows("candidates", law_id)
+        rows = self._of_law("candidates", law_id)
         return next((_load(r) for r in rows if r["family"] == family and r["parameters"]), None)
 
     def correlation(self, correlation_id: str) -> Correlation:
@@ -115,7 +125,7 @@ class Database:
         rows = self._snapshot.rows(table, sorted({key, "series_id"}))
         return {row[key]: row["series_id"] for row in rows}
 
-    def _rows(self, table: str, law_id: str) -> list[Row]:
+    def _of_law(self, table: str, law_id: str) -> list[Row]:
         if law_id not in self._series_of_law:
             raise _unknown("law", law_id, self._series_of_law)
         rows = self._snapshot.of_series(table, self._series_of_law[law_id])

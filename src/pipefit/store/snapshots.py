@@ -9,7 +9,7 @@ from typing import Any
 import pyarrow as pa
 
 from pipefit.errors import InputError
-from pipefit.store.files import DamagedError, open_parquet, reading
+from pipefit.store.files import DamagedError, open_parquet, read_table, reading
 from pipefit.store.schemas.catalog import SNAPSHOT_TABLES
 
 CURRENT = "distributions.parquet"
@@ -87,3 +87,16 @@ class Snapshot:
                 }
             group = self._row_groups[table].get(series_id)
             return file.schema_arrow.empty_table() if group is None else file.read_row_group(group)
+
+
+def snapshot_logs(processed: Path) -> list[Row]:
+    """How each kept snapshot came about, oldest first."""
+    entries = []
+    for name in committed_snapshots(processed):
+        folder = processed / "snapshots" / name
+        try:
+            entries += read_table(folder / "log.parquet").to_pylist()
+        except DamagedError:
+            if folder.exists():  # otherwise a writer has just pruned it
+                raise
+    return entries

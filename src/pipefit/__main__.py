@@ -1,0 +1,6 @@
+"""`python -m pipefit`."""
+
+from pipefit.cli.app import main
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,127 @@
+"""Checking a database from end to end."""
+
+from __future__ import annotations
+
+import filecmp
+import json
+import logging
+import os
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager, suppress
+from dataclasses import dataclass, field
+from pathlib import Path
+
+import numpy as np
+
+from pipefit.errors import InputError
+from pipefit.laws.registry import load_law
+from pipefit.project import Project
+from pipefit.store.files import DamagedError, open_parquet, read_table, reading
+from pipefit.store.lock import write_lock
+from pipefit.store.parts import digest, read_piece
+from pipefit.store.runs import run_files
+from pipefit.store.schemas.catalog import SNAPSHOT_TABLES
+from pipefit.store.schemas.laws import SCORES
+from pipefit.store.snapshots import CURRENT, Row, Snapshot, current_snapshot, snapshots_on_disk
+
+# Every eighth stored quantile is enough to tell a law from another.
+_PROBES = slice(40, -40, 8)
+
+log = logging.getLogger(__name__)
+
+
+@dataclass
+class Verification:
+    """What was checked, and what is wrong. `laws` counts those of the current snapshot."""
+
+    snapshot: str | None = None
+    snapshots: int = 0
+    laws: int = 0
+    runs: int = 0
+    problems: list[str] = field(default_factory=list)
+
+    @contextmanager
+    def noting(self) -> Iterator[None]:
+        try:
+            yield
+        except DamagedError as error:
+            self.problems.append(str(error))
+
+
+def verify_database(project: str | os.PathLike[str]) -> Verification:
+    processed = Project(Path(project).resolve()).processed
+    if not snapshots_on_disk(processed) and not (processed / CURRENT).exists():
+        raise InputError(f"{processed} holds no database. Run `pipefit refresh` in the project.")
+    found = Verification()
+    with ExitStack() as stack:
+        with suppress(OSError):  # a copy that cannot be written has no writer to wait for
+            stack.enter_context(write_lock(processed))
+        with found.noting():
+            found.snapshot = _check_current(processed)
+        names = snapshots_on_disk(processed)
+        pieces: dict[tuple[str, int], Row] = {}
+        for name in names:
+            found.snapshots += 1
+            log.info("Checking snapshots: %d of %d", found.snapshots, len(names))
+            with found.noting():
+                _check_tables(processed / "snapshots" / name)
+                snapshot = Snapshot(processed, name)
+                pieces |= {(p["part"], p["row_group"]): p for p in snapshot.rows("pieces")}
+                if name == found.snapshot:
+                    _check_laws(snapshot, found)
+        log.info("Checking readings")
+        for piece in pieces.values():
+            with found.noting():
+                if digest(read_piece(processed, piece)) != piece["digest"]:
+                    raise DamagedError(
+                        f"readings/{piece['part']} no longer holds what was read from "
+                        f"{piece['file']}. Restore it from a backup."
+                    )
+        for path in run_files(processed).values():
+            found.runs += 1
+            with found.noting():
+                for name in set(read_table(path)["snapshot"].drop_null().to_pylist()) - set(names):
+                    raise DamagedError(f"{path} cannot be repeated: snapshot {name} is missing.")
+    found.problems = list(dict.fromkeys(found.problems))
+    return found
+
+
+def _check_current(processed: Path) -> str:
+    name = current_snapshot(processed)
+    if name is None:
+        raise DamagedError(f"{processed / CURRENT} is missing. `pipefit refresh` restores it.")
+    original = processed / "snapshots" / name / CURRENT
+    with reading(original):
+        if not filecmp.cmp(processed / CURRENT, original, shallow=False):
+            raise DamagedError(
+                f"{processed / CURRENT} differs from {original}. If only the first is damaged, "
+                "delete it, and `pipefit refresh` restores it."
+            )
+    return name
+
+
+def _check_tables(folder: Path) -> None:
+    for table in SNAPSHOT_TABLES.values():
+        path = folder / f"{table.name}.parquet"
+        with open_parquet(path) as file, reading(path):
+            if not file.schema_arrow.equals(table.arrow):
+                raise DamagedError(f"{path} has other columns than declared. Restore it.")
+            for group in range(file.num_row_groups):
+                file.read_row_group(group)
+
+
+def _check_laws(snapshot: Snapshot, found: Verification) -> None:
+    """Each law must rebuild from its parameters to the quantiles that were stored with it."""
+    scores = np.array(SCORES)[_PROBES]
+    for series in snapshot.rows("series", ["series_id"]):
+        for row in snapshot.of_series("distributions", series["series_id"]).to_pylist():
+            found.laws += 1
+            if row["parameters"] is None:
+                continue
+            stored = np.array(row["quantiles"])[_PROBES]
+            try:
+                rebuilt = load_law(row["family"], json.loads(row["parameters"])).from_score(scores)
+            except (ValueError, TypeError, KeyError):
+                rebuilt = np.nan
+            if not np.allclose(rebuilt, stored, rtol=1e-6, atol=1e-6 * np.ptp(stored)):
+                found.problems.append(f"{row['law_id']}: its parameters and quantiles disagree.")
