@@ -1,0 +1,76 @@
+"""The manual's commands and snippets run, in a copy of the example project."""
+
+import re
+import shlex
+import shutil
+import sys
+import tomllib
+from pathlib import Path
+
+import pytest
+from projects import run
+from typer.testing import CliRunner
+
+from pipefit import assess
+from pipefit.cli.app import app
+from pipefit.settings import Settings
+
+ROOT = Path(__file__).parents[1]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+each_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+
+
+def blocks(page):
+    pattern = r"^```(sh|python|toml)\n(.*?)^```"
+    return re.findall(pattern, page.read_text(encoding="utf-8"), re.M | re.S)
+
+
+def run_commands(code):
+    for line in code.replace("\\\n", " ").splitlines():
+        if line.startswith("pipefit "):
+            command, _, target = line.partition(" > ")
+            words = shlex.split(command, comments=True)[1:]
+            if words[0] == "refresh":  # the tests of processes cover the server
+                words.append("--direct")
+            result = CliRunner().invoke(app, words, catch_exceptions=False)
+            assert result.exit_code == 0, f"{line}\n{result.output}"
+            if target:
+                Path(target.split()[0]).write_text(result.stdout, encoding="utf-8")
+
+
+def check_toml(code):
+    content = tomllib.loads(code)
+    if "limit_state" in content:
+        Path("snippet.toml").write_text(code, encoding="utf-8")
+        assert assess("snippet.toml").results
+    else:
+        Settings.model_validate(content)
+
+
+@pytest.mark.parametrize("page", filter(blocks, PAGES), ids=lambda page: page.name)
+def test_snippets_run(page, example_project, tmp_path, monkeypatch):
+    monkeypatch.chdir(shutil.copytree(example_project, tmp_path / "example"))
+    names = {}
+    for language, code in blocks(page):
+        if language == "sh":
+            run_commands(code)
+        elif language == "toml":
+            check_toml(code)
+        else:
+            exec(compile(code, page.name, "exec"), names)
+
+
+@each_page
+def test_links_lead_somewhere(page):
+    targets = re.findall(r"\]\((?!http|#)([^)#]+)", page.read_text(encoding="utf-8"))
+    assert [target for target in targets if not (page.parent / target).exists()] == []
+
+
+def test_the_readme_lists_every_page():
+    readme = PAGES[0].read_text(encoding="utf-8")
+    assert [page.name for page in PAGES[1:] if f"(docs/{page.name})" not in readme] == []
+
+
+def test_the_tables_page_follows_the_schemas():
+    made = run(ROOT / "scripts/document_tables.py", command=[sys.executable]).stdout
+    assert made == (ROOT / "docs/tables.md").read_text(encoding="utf-8")
