@@ -1,0 +1,99 @@
+"""Which law a sample gets: the simplest adequate family, or else the kernel estimate."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+
+from pipefit.laws.candidates import (
+    FEWEST_TO_TEST,
+    OPEN,
+    Candidate,
+    Evidence,
+    try_family,
+    try_kernel,
+)
+
+QUICK = ("normal", "lognormal", "gamma", "weibull", "gumbel")
+THOROUGH = (*QUICK, "gumbel_min", "gev", "gram_charlier", "mixture")
+# The families with more than two parameters, and the fewest that each has.
+_RICH = {"gev": 3, "gram_charlier": 4, "mixture": 5}
+_VALUES_PER_PARAMETER = 10
+# The first family gives way to a rival only when that has this much lower an AIC. Chance alone
+# does so for about one sample in a hundred.
+_CLEAR_LEAD = 6.0
+# A test on fewer effective values than this accepts nearly anything.
+_WEAK_TEST = 20
+# The misfit that such a test may not excuse, in a whole record and in a steady stretch of one.
+_GROSS, _GROSS_IN_A_STRETCH = 0.05, 0.2
+
+
+def choose(
+    families: Sequence[str], evidence: Evidence
+) -> tuple[dict[str, Candidate], Candidate, str]:
+    """Every candidate tried, the chosen one, and the reason. The first family is the usual one."""
+    if evidence.bounds != OPEN:
+        families = ["truncated_normal" if name == "normal" else name for name in families]
+    tried = {name: _judged(name, evidence) for name in families if name not in _RICH}
+    usual = tried.get(families[0])
+    if usual and usual.law and evidence.sample.n < FEWEST_TO_TEST:
+        return tried, usual, f"{usual.family} is assumed: too few values to choose a family."
+
+    adequate = [candidate for candidate in tried.values() if candidate.adequate]
+    if adequate:
+        best = min(adequate, key=lambda candidate: (candidate.verdict != "accepted", candidate.aic))
+        if usual and usual.adequate:
+            if best.verdict != "accepted" or usual.aic - best.aic < _CLEAR_LEAD:
+                return tried, usual, f"{_standing(usual)}, and no other family fits clearly better."
+            lead = f"its AIC is {usual.aic - best.aic:.1f} below that of {usual.family}"
+            return tried, best, f"{_standing(best)}, and {lead}."
+        reason = f"{_standing(best)} and is the likeliest adequate family of two parameters"
+        return tried, best, reason + (f"; {_standing(usual)}." if usual else ".")
+
+    for name in sorted((name for name in families if name in _RICH), key=_RICH.__getitem__):
+        needed = _VALUES_PER_PARAMETER * _RICH[name]
+        if evidence.known.shape_size < needed:
+            objection = f"it needs {needed} independent values, or their worth"
+            tried[name] = Candidate(name, objection=objection)
+            continue
+        rich = tried[name] = _judged(name, evidence)
+        if rich.adequate and rich.verdict == "accepted":
+            return tried, rich, f"{_standing(rich)}, and no simpler family is adequate."
+
+    fitted = [candidate for candidate in tried.values() if candidate.law is not None]
+    tried["kde"] = try_kernel(evidence)
+    reason = "No family is adequate, so the kernel estimate stands"
+    if fitted:
+        nearest = min(fitted, key=lambda candidate: candidate.misfit)
+        reason += f". The nearest has a misfit of {nearest.misfit:.2g}: {_standing(nearest)}"
+    return tried, tried["kde"], reason + "."
+
+
+def _judged(family: str, evidence: Evidence) -> Candidate:
+    """A long record of few slow swings cannot reject a law, however plainly it differs."""
+    candidate = try_family(family, evidence)
+    # The second limit is Kolmogorov's, for as many independent values.
+    limit = max(
+        _GROSS if evidence.thorough else _GROSS_IN_A_STRETCH, 1.36 / math.sqrt(evidence.sample.n)
+    )
+    weak = evidence.known.shape_size < _WEAK_TEST or candidate.verdict == "untested"
+    if candidate.adequate and weak and candidate.misfit > limit:
+        objection = f"it misses the sample by {candidate.misfit:.0%} of the probability"
+        return replace(candidate, objection=objection)
+    return candidate
+
+
+def _standing(candidate: Candidate) -> str:
+    if candidate.objection and candidate.verdict != "rejected":
+        return f"{candidate.family} is set aside, as {candidate.objection.rstrip('.')}"
+    return verdict_text(candidate)
+
+
+def verdict_text(candidate: Candidate) -> str:
+    """The outcome of the deciding test, as a clause."""
+    if candidate.verdict == "untested":
+        return f"{candidate.family} is untested"
+    outcome = "is rejected" if candidate.verdict == "rejected" else "passes its test"
+    p_value = "p < 1e-10" if candidate.p_value < 1e-10 else f"p = {candidate.p_value:.2g}"
+    return f"{candidate.family} {outcome} ({p_value})"

@@ -1,0 +1,218 @@
+"""From values to a law, with its verdict, its intervals and its warnings."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from pipefit.errors import InputError
+from pipefit.laws.candidates import (
+    FEWEST_TO_FIT,
+    FEWEST_TO_TEST,
+    OPEN,
+    Candidate,
+    Evidence,
+    try_family,
+    try_kernel,
+)
+from pipefit.laws.cells import cells_of
+from pipefit.laws.choice import QUICK, THOROUGH, choose, verdict_text
+from pipefit.laws.information import information
+from pipefit.laws.normal import Constant
+from pipefit.laws.parametric import Parametric
+from pipefit.laws.registry import check_family
+from pipefit.laws.result import Fit
+from pipefit.laws.sample import Sample, binned_sample, check_bounds, make_sample
+from pipefit.laws.uncertainty import Intervals, kernel_intervals, parametric_intervals
+
+__all__ = ["Fit", "fit", "fit_binned", "fit_sample"]
+
+Bounds = tuple[float | None, float | None] | None
+
+# A reliability run sets these beside the chosen law, to show what the choice is worth.
+_COMPARED = ("normal", "truncated_normal", "kde")
+_SMALL_SAMPLE = 20
+_SLIGHT_MISFIT = 0.01
+
+
+def fit(
+    values: ArrayLike,
+    family: str = "auto",
+    *,
+    bounds: Bounds = None,
+    resolution: float | None = None,
+    weights: ArrayLike | None = None,
+) -> Fit:
+    """Fit a law to `values` and test it.
+
+    "auto" takes the simplest adequate family, or else the kernel estimate. A Series with a
+    DatetimeIndex is a log: its readings are weighted by time, and may be autocorrelated. Anything
+    else is taken as independent values. No probability lies outside `bounds`. `resolution` is
+    the rounding step, found from the values when it is None. Only the ratios of `weights` count.
+    Missing values are left out.
+    """
+    return _fit_alone(make_sample(values, weights=weights, resolution=resolution), family, bounds)
+
+
+def fit_binned(
+    edges: ArrayLike, counts: ArrayLike, family: str = "auto", *, bounds: Bounds = None
+) -> Fit:
+    """Fit a law to a histogram by the grouped likelihood; Pearson's test gives the verdict.
+
+    There is one edge more than there are counts. The outer two bins are taken as open.
+    """
+    return _fit_alone(binned_sample(edges, counts), family, bounds)
+
+
+def _fit_alone(sample: Sample, family: str, bounds: Bounds) -> Fit:
+    """What a refresh records as a row without a law is an error for a caller who asked for it."""
+    if not sample.n:
+        raise InputError("there are no values to fit: all are missing, or have a weight of 0.")
+    result = _fit(sample, family, bounds, THOROUGH, True, _COMPARED if family == "auto" else ())
+    if result.law is None and result.verdict != "too_few":
+        raise InputError(f'{result.reason} Name another family, or "auto".')
+    return result
+
+
+def fit_sample(
+    sample: Sample,
+    family: str = "auto",
+    *,
+    bounds: Bounds = None,
+    families: Sequence[str] | None = None,
+    thorough: bool = True,
+) -> Fit:
+    """Fit a sample that is already described.
+
+    "auto" chooses among `families`, of which the first is preferred. A `thorough` fit also has
+    the normal law, the truncated normal and the kernel estimate among its candidates. The other
+    kind is for the many steady stretches of a log, and tries five families.
+    """
+    families = families or (THOROUGH if thorough else QUICK)
+    return _fit(sample, family, bounds, families, thorough, _COMPARED if thorough else ())
+
+
+def _fit(
+    sample: Sample,
+    family: str,
+    bounds: Bounds,
+    families: Sequence[str],
+    thorough: bool,
+    compared: Sequence[str],
+) -> Fit:
+    check_family(family, "auto")
+    limits = check_bounds(bounds, sample)
+    if sample.n < FEWEST_TO_FIT:
+        reason = f"A law needs {FEWEST_TO_FIT} values or more, and there are {sample.n}."
+        return Fit(sample, None, "too_few", reason, warnings=sample.warnings)
+    # Values that differ in their last digits only were once equal, before a change of unit.
+    frozen = sample.max - sample.min <= 1e-14 * max(-sample.min, sample.max)
+    if frozen or family == "constant":
+        return _constant(sample, frozen)
+
+    # Far tails overflow and underflow as a matter of course.
+    with np.errstate(all="ignore"):
+        cells = cells_of(sample)
+        evidence = Evidence(sample, cells, information(sample, cells), limits, thorough)
+        if family == "auto":
+            tried, chosen, reason = choose(families, evidence)
+        else:
+            chosen, reason = _pinned(family, evidence)
+            tried = {chosen.family: chosen}
+        tried |= {name: _try(name, evidence) for name in compared if name not in tried}
+        intervals = _intervals(chosen, evidence)
+    too_few = sample.n < FEWEST_TO_TEST and chosen.law is not None
+    return Fit(
+        sample,
+        chosen.law,
+        "too_few" if too_few else chosen.verdict,
+        reason,
+        math.nan if too_few else chosen.p_value,
+        chosen.misfit,
+        (*sample.warnings, *_warnings(chosen, evidence)),
+        intervals,
+        tuple(tried.values()),
+        evidence,
+    )
+
+
+def _try(family: str, evidence: Evidence) -> Candidate:
+    return try_kernel(evidence) if family == "kde" else try_family(family, evidence)
+
+
+def _pinned(family: str, evidence: Evidence) -> tuple[Candidate, str]:
+    cut = family == "normal" and evidence.bounds != OPEN
+    chosen = _try("truncated_normal" if cut else family, evidence)
+    if chosen.law is None:
+        return chosen, f"No {family} law fits these values: {chosen.objection}"
+    if family == "kde":
+        return chosen, "The kernel estimate was asked for."
+    return chosen, f"The family was asked for; {verdict_text(chosen)}."
+
+
+def _constant(sample: Sample, frozen: bool) -> Fit:
+    if frozen:
+        reason = f"All {sample.n:,} values are {sample.mean:.6g}."
+        warning = "The values show no scatter: the sensor may be frozen, or the value nominal."
+    else:
+        reason = "A constant was asked for, so the law is the mean."
+        warning = f"The constant leaves out a standard deviation of {sample.std:.3g}."
+    return Fit(
+        sample, Constant(sample.mean), "constant", reason, warnings=(*sample.warnings, warning)
+    )
+
+
+def _intervals(chosen: Candidate, evidence: Evidence) -> Intervals:
+    if chosen.law is not None and chosen.family == "kde":
+        return kernel_intervals(chosen.law, evidence.sample, evidence.cells)
+    if isinstance(chosen.law, Parametric) and chosen.error is not None:
+        return parametric_intervals(chosen.law, chosen.error.parameters, evidence.known)
+    return {}
+
+
+def _warnings(chosen: Candidate, evidence: Evidence) -> Iterator[str]:
+    sample, law = evidence.sample, chosen.law
+    if law is None:
+        return
+    if sample.n < FEWEST_TO_TEST:
+        yield f"{sample.n} values are too few to test the law or to trust its tails."
+    elif sample.n_effective < _SMALL_SAMPLE:
+        worth = (
+            ""
+            if sample.n_effective == sample.n
+            else f", worth {sample.n_effective:.1f} independent"
+        )
+        yield f"There are only {sample.n:,} values{worth}, so the law is loosely fixed."
+    if chosen.objection:
+        yield f"Beware of this law: {chosen.objection}."
+    elif chosen.verdict == "untested" and sample.n >= FEWEST_TO_TEST:
+        yield chosen.note
+    if chosen.verdict == "rejected" and chosen.misfit < _SLIGHT_MISFIT:
+        yield (
+            f"The misfit is only {chosen.misfit:.2g}: so many values reject any family. "
+            "Judge the law by its tails."
+        )
+    if chosen.family == "kde":
+        yield (
+            f"Beyond the data, {sample.min:.6g} to {sample.max:.6g}, "
+            "the tails are those of the kernel and say little."
+        )
+    elif chosen.family == "gev" and law.support()[1] < evidence.bounds[1]:
+        yield f"The law ends at {law.support()[1]:.6g}; that end is an estimate, not a limit."
+    if _looks_dependent(sample):
+        yield (
+            "Neighbouring values are alike, yet were taken as independent, so the test and the "
+            "intervals may be too strict. For a log, pass a Series with a DatetimeIndex."
+        )
+
+
+def _looks_dependent(sample: Sample) -> bool:
+    if sample.dependent or sample.edges is not None:
+        return False
+    x = sample.values[:10_000] - sample.mean
+    steps = np.diff(x)
+    in_order = steps.min() >= 0 or steps.max() <= 0
+    return not in_order and bool(x[1:] @ x[:-1] > max(0.3, 4 / math.sqrt(len(x))) * (x @ x))
