@@ -15,6 +15,8 @@ from pipefit.reliability.space import Problem, correlation_matrix
 
 _CHECK_SCORES = np.linspace(-3, 3, 7)
 _LINEAR_ENOUGH = 0.99
+# A finite difference across a kink gives a curvature in the hundreds.
+_CORNER = 50.0
 
 
 @dataclass(frozen=True)
@@ -146,7 +148,10 @@ def second_order(found: Survey) -> Reliability:
     nearest = found.points[0]
     log_pf = float(log_ndtr(-nearest.beta))
     hazard = math.exp(-(nearest.beta**2) / 2 - log_pf) / math.sqrt(2 * math.pi)
-    factors = 1 + hazard * nearest.curvatures()
+    curvatures = nearest.curvatures()
+    if (curvatures > _CORNER).any():
+        return Reliability("sorm", reason="the failure surface has a corner at the design point")
+    factors = 1 + hazard * curvatures
     if not (factors > 0.01).all() or (log_pf := log_pf - np.log(factors).sum() / 2) >= 0:
         return Reliability("sorm", reason="the failure surface bends too sharply round the origin")
     return replace(from_beta("sorm", beta_of(log_pf)), warnings=_other_points(found))

@@ -102,6 +102,11 @@ class Response:
         return math.sqrt(2 * math.log(count)) if count > 1 else None
 
 
+def log_pf_by_absolute_maxima(characteristic_maximum: float, section_beta: float) -> float:
+    """ln Pf of a length of pipe whose whole margin is taken as a Gaussian field along it."""
+    return (characteristic_maximum**2 - section_beta**2) / 2
+
+
 class PeakLaw(Law):
     """The greatest size of a Gaussian field with sd `scale`, which has `crossings` of its mean.
 

@@ -127,9 +127,9 @@ class Case(Section):
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
-        own = [self.state.integral] + (
-            ["absolute_maxima"] if self.state.has_absolute_maxima else []
-        )
+        own = [self.state.integral]
+        if self.state.has_absolute_maxima:
+            own.append("absolute_maxima")
         check = one_of([*METHODS, *own], f"a method for {self.limit_state}")
         for method in (*self.chosen_methods, self.method_of_studies):
             check(method)

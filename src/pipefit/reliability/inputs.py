@@ -161,7 +161,7 @@ def _stored_law(name: str, law_id: str, entry: LawEntry, database: Database) -> 
     law = database.candidate(law_id, entry.family) if entry.family else database.law(law_id)
     if law is None:
         raise InputError(
-            f"no {entry.family} law was fitted for '{law_id}'; `pipefit show` lists those that were."
+            f"no {entry.family} law was fitted for '{law_id}'; `pipefit show` lists the others."
         )
     verdict = row["verdict"]
     if law.family != row["family"]:

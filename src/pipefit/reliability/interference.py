@@ -8,14 +8,14 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
-from scipy.special import log_ndtr, logsumexp, ndtri
+from scipy.special import log_ndtr, logsumexp
 
 from pipefit.arrays import Array
 from pipefit.errors import InputError
 from pipefit.laws.base import LOG_ROOT_TWO_PI, Law
 from pipefit.reliability.design_points import Survey
 from pipefit.reliability.result import Reliability
-from pipefit.reliability.sampling import Proposal, estimate
+from pipefit.reliability.sampling import EvenNormals, Proposal, estimate
 from pipefit.reliability.space import MAX_SCORE, Problem, law_or_constant
 
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(7)
@@ -91,15 +91,13 @@ def conditional_integral(
     if not len(centres):
         return estimate(method, float(_log_failing(problem, np.zeros((0, 1)), pivot)[0]), 0.0)
 
-    from scipy.stats import qmc
-
     proposal = Proposal.around(centres)
     generator = np.random.default_rng(seed)
-    engines = [qmc.Sobol(len(centres), rng=generator) for _ in range(_REPLICATES)]
+    engines = [EvenNormals(len(centres), generator) for _ in range(_REPLICATES)]
     sums, count = np.full(_REPLICATES, -np.inf), 0
     for size in (512, 512, 1024, 2048, 4096):
         for i, engine in enumerate(engines):
-            normals = ndtri(engine.random(size).T + 2.0**-31)
+            normals = engine.draw(size)
             shifted = [normals + centre[:, None] for centre in centres.T]
             scores = np.hstack([*shifted, normals * proposal.width])
             log_weights = proposal.log_weights(scores, np.ones(len(shifted) + 1))

@@ -6,7 +6,7 @@ import math
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy.special import betaincinv, log_ndtr
+from scipy.special import betaincinv, log_ndtr, ndtri
 
 from pipefit.arrays import Array
 from pipefit.reliability.design_points import Survey
@@ -18,6 +18,21 @@ _WIDE_SHARE = 0.1
 _NEW_CENTRES = 24
 _MAX_ADAPTATIONS = 5
 _UNDEFINED = "the limit state is not a number (NaN) for part of the samples"
+
+
+class EvenNormals:
+    """Standard normal draws that fill the space more evenly than independent ones do."""
+
+    def __init__(self, dimensions: int, generator: np.random.Generator) -> None:
+        from scipy.stats import qmc
+
+        self._engine = qmc.Sobol(dimensions, rng=generator)
+
+    def draw(self, count: int) -> Array:
+        """The next `count` columns."""
+        # Sobol points come in powers of two; the shift keeps them off 0, whose score is infinite.
+        points = self._engine.random(1 << (count - 1).bit_length())[:count]
+        return ndtri(np.ascontiguousarray(points.T) + 2.0**-31)
 
 
 @dataclass(frozen=True)
@@ -103,11 +118,13 @@ def importance_sampling(
     """Sample round every design point, until Pf has the coefficient of variation `cov`.
 
     Uneven weights show a failing region that is poorly covered. The proposal then gains centres
-    there, and the count starts again.
+    there, and the count starts again. The CoV is that of independent draws; as the draws are
+    spread more evenly than those, the interval errs on the wide side.
     """
     if not found.points:
         return Reliability("importance_sampling", reason=found.fault)
     generator = np.random.default_rng(seed)
+    normals = EvenNormals(problem.size, generator)
     proposal = Proposal.around(np.column_stack([point.scores for point in found.points]))
     beta = found.points[0].beta
     # Weights are kept relative to FORM's Pf, so that their squares cannot underflow.
@@ -118,7 +135,7 @@ def importance_sampling(
     count, total, squares, undefined = 0, 0.0, 0.0, 0.0
     while True:
         size = min(max(int(size), 500), _BATCH, max_samples - spent)
-        scores, counts = proposal.place(generator.standard_normal((problem.size, size)))
+        scores, counts = proposal.place(normals.draw(size))
         margins = problem.at(scores)
         unsafe = ~(margins >= 0)
         scores = scores[:, unsafe]

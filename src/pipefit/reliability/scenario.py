@@ -12,7 +12,13 @@ from pipefit.laws.base import Law
 from pipefit.laws.registry import law_from_moments
 from pipefit.reliability import limit_states, mechanics
 from pipefit.reliability.approximations import MeanValue, mean_value
-from pipefit.reliability.beam import SETTLEMENT, PeakLaw, Response, SoilCorrelation
+from pipefit.reliability.beam import (
+    SETTLEMENT,
+    PeakLaw,
+    Response,
+    SoilCorrelation,
+    log_pf_by_absolute_maxima,
+)
 from pipefit.reliability.limit_states import SOIL_PEAK, Bed, LimitState, Pipe
 from pipefit.reliability.result import Reliability, beta_of
 from pipefit.reliability.solvers import Effort, Solver
@@ -94,7 +100,7 @@ class Scenario:
         return mean_value(replace(self.problem, laws=laws))
 
     def _by_absolute_maxima(self) -> Reliability:
-        """Pf = exp((g0^2 - beta^2) / 2), which lets every variable vary along the pipe."""
+        """The published formula, which lets every variable vary along the pipe."""
         assert self.pipe.bed is not None
         section = self._at_one_section
         maximum = self.pipe.bed.response.characteristic_maximum(self.means["length"])
@@ -105,7 +111,7 @@ class Scenario:
         elif section.beta <= maximum:
             reason = "the formula gives a Pf above 1, as the limit is so near; use crossings"
         else:
-            log_pf = (maximum**2 - section.beta**2) / 2
+            log_pf = log_pf_by_absolute_maxima(maximum, section.beta)
             return Reliability(
                 "absolute_maxima",
                 math.exp(log_pf),

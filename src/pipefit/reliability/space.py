@@ -13,6 +13,7 @@ import numpy as np
 from pipefit.arrays import Array
 from pipefit.errors import InputError, nearest
 from pipefit.laws.base import Law, as_law
+from pipefit.laws.normal import Normal
 
 Margin = Callable[..., Any]
 Correlations = Mapping[tuple[str, str], float]
@@ -50,13 +51,21 @@ class Problem:
     def margin_of(self, values: Mapping[str, Array], count: int) -> Array:
         """The margin at `count` points, given by the random variables' own values."""
         constants = {name: np.full(count, value) for name, value in self.constants.items()}
-        margins = np.asarray(self.margin(**values, **constants))
-        if margins.dtype.kind not in "fiu" or margins.shape not in ((count,), ()):
+        try:
+            margins = np.asarray(self.margin(**values, **constants))
+        except (TypeError, ValueError) as error:
+            if "array" not in str(error):
+                raise
+            raise InputError(
+                f"The limit state must work on arrays ({error}); write it with numpy's functions, "
+                "such as np.sqrt, np.minimum and np.where."
+            ) from error
+        if margins.dtype.kind not in "fiu" or margins.size != count:
             raise InputError(
                 "The limit state must return one number for each point, negative where it fails; "
                 f"for {count} points it returned {margins.dtype} of shape {margins.shape}."
             )
-        return margins.astype(float, copy=False) if margins.ndim else np.full(count, float(margins))
+        return margins.astype(float, copy=False).ravel()
 
     def at(self, scores: Array) -> Array:
         """The margin at each column of `scores`."""
@@ -89,17 +98,19 @@ def law_or_constant(name: str, variable: Any) -> Law | float:
         if not math.isfinite(variable):
             raise InputError(f"{name}: a constant must be finite, not {variable}.")
         return float(variable)
+    if hasattr(variable, "dist") and hasattr(variable, "kwds"):
+        placed = dict(zip(("loc", "scale"), variable.args[variable.dist.numargs :], strict=False))
+        placed = {"loc": 0.0, "scale": 1.0} | placed | variable.kwds
+        loc, scale = placed["loc"], placed["scale"]
+        if isinstance(loc, Real) and isinstance(scale, Real) and math.isfinite(loc + scale):
+            if scale == 0:  # which scipy holds to be invalid, but plainly means a constant
+                return float(loc)
+            if variable.dist.name == "norm" and float(scale) > 0:
+                # scipy's checks of its arguments would cost more than the whole search.
+                return Normal(float(loc), float(scale))
     try:
         law = as_law(variable)
     except InputError as error:
-        # scipy holds a scale of 0 to be invalid, but it plainly means a constant.
-        if hasattr(variable, "dist") and hasattr(variable, "kwds"):
-            placed = dict(
-                zip(("loc", "scale"), variable.args[variable.dist.numargs :], strict=False)
-            )
-            placed |= variable.kwds
-            if np.array_equal(placed.get("scale"), 0):
-                return law_or_constant(name, placed.get("loc", 0.0))
         raise InputError(f"{name}: {error}") from None
     return float(law.mean()) if law.family == "constant" else law
 

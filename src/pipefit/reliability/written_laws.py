@@ -95,7 +95,8 @@ def written_law(name: str, entry: LawEntry) -> Law:
         return _from_characteristic(name, family, entry)
     if entry.range is not None:
         low, high = _ends(name, entry.range, entry.unit)
-        return law_from_moments(family, (low + high) / 2, (high - low) / 6)
+        cut = (low, high) if family == "truncated_normal" else None
+        return law_from_moments(family, (low + high) / 2, (high - low) / 6, cut)
     if entry.level_change is None:
         mean = amount(name, entry.mean, entry.unit)
     elif name == "curvature":
