@@ -39,6 +39,7 @@ CORRELATIONS = Table(
         Column("trend", FLOAT, "Slope removed before the fit, per `position_unit`; 0 if none."),
         Column("stationary", BOOL, "No trend, and no shift in the level or the scatter."),
         Column("ergodic", BOOL, "The correlation dies out well within the sample's length."),
+        Column("breaks", FLOATS, "Positions at which a new homogeneous stretch starts."),
         Column("periods", FLOATS, "Hidden periods, in `position_unit`."),
         Column("lags", FLOATS, "Lags of the estimate, from 0."),
         Column("estimate", FLOATS, "The sample's correlation at each lag."),

@@ -1,0 +1,14 @@
+"""Diameters and wall thicknesses: laws overall, by stretch and by group, with their 5 % values."""
+
+from pipefit.analysis.characteristic import add_characteristic
+from pipefit.analysis.findings import Findings
+from pipefit.analysis.route import add_route
+from pipefit.analysis.series_data import SeriesData
+from pipefit.analysis.specimens import trusted, warn_of_far_values
+
+
+def analyse(data: SeriesData, findings: Findings) -> None:
+    frame = trusted(data.frame, findings)
+    warn_of_far_values(frame, findings)
+    for law_id, fit in add_route(frame, findings).items():
+        add_characteristic(findings, law_id, fit)

@@ -1,0 +1,210 @@
+"""From values along a line to their correlation function."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import replace
+from numbers import Real
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from pipefit.correlation.estimate import Estimate, sample_correlation
+from pipefit.correlation.homogeneity import check_homogeneity
+from pipefit.correlation.models import MODELS
+from pipefit.correlation.periods import hidden_periods
+from pipefit.correlation.profile import Profile, averaged, make_profile, ordered
+from pipefit.correlation.result import ESTIMATED, NOT_ESTIMABLE, TOO_SHORT, Correlation
+from pipefit.correlation.search import Search, Trial, candidate_models
+from pipefit.errors import InputError, nearest
+
+__all__ = ["Correlation", "fit_correlation"]
+
+_FEWEST_POSITIONS = 10
+# Even profiles up to this length follow the published procedure, so that figures compare.
+_MOST_FOR_LEAST_SQUARES = 100
+# A record stands for the whole field when it is this many times as long as the correlation lasts.
+_ERGODIC_LENGTHS = 10
+
+
+def fit_correlation(
+    positions: ArrayLike, values: ArrayLike, model: str = "auto", max_lag: float | None = None
+) -> Correlation:
+    """The correlation function of `values` at `positions`, which may be uneven and may repeat.
+
+    `model` is exponential, gaussian, second_order or damped_cosine; "auto" chooses. `max_lag`,
+    in the unit of the positions, is where the sample's own estimate ends. Times count as seconds.
+    A significant straight trend is removed first. Data that cannot support a model give a result
+    whose `.verdict` and `.reason` say so.
+    """
+    if model != "auto" and model not in MODELS:
+        raise InputError(
+            f"'{model}' is not a correlation model; use auto or one of {', '.join(MODELS)}."
+            + nearest(str(model), MODELS)
+        )
+    if max_lag is not None and not (isinstance(max_lag, Real) and float(max_lag) > 0):
+        raise InputError(f"max_lag is a positive number in the positions' unit, not {max_lag!r}.")
+    x, y, missing = ordered(positions, values)
+    result = Correlation(NOT_ESTIMABLE, "There are no values with a position.", len(y))
+    if missing:
+        result = _warn(result, f"{missing} values lack a number or a position and were left out.")
+    if not len(y):
+        return result
+    result = replace(
+        result,
+        sample_mean=float(y.mean()),
+        sample_std=float(y.std()),
+        first_position=float(x[0]),
+        last_position=float(x[-1]),
+    )
+    x, y = averaged(x, y)
+    if len(x) < _FEWEST_POSITIONS:
+        reason = f"It takes {_FEWEST_POSITIONS} different positions, and the values have {len(x)}."
+        return replace(result, reason=reason)
+    rounding = 1e-13 * max(abs(y.min()), abs(y.max()))
+    if np.ptp(y) <= rounding:
+        return replace(result, reason="The values do not vary from place to place.")
+
+    profile = make_profile(x, y - y.mean())
+    spacing = profile.spacing
+    homogeneity = check_homogeneity(profile)
+    result = replace(
+        result,
+        spacing=spacing,
+        trend=homogeneity.slope / spacing,
+        stationary=not (homogeneity.slope or homogeneity.breaks),
+        breaks=tuple(float(x[first]) for first in homogeneity.breaks),
+    )
+    if result.trend:
+        profile = replace(profile, values=profile.values - homogeneity.slope * profile.places)
+        if np.ptp(profile.values) <= max(100 * rounding, 1e-9 * np.ptp(y)):
+            return replace(result, reason="The values lie on a straight line, with no scatter.")
+        change = result.trend * (x[-1] - x[0])
+        result = _warn(result, f"A trend of {change:+.3g} from end to end was removed first.")
+    if result.breaks:
+        places = ", ".join(f"{place:.10g}" for place in result.breaks)
+        result = _warn(
+            result,
+            f"The level or the scatter shifts at {places}, so one function describes the whole "
+            "poorly. Use the stretches between those positions.",
+        )
+
+    estimate = _estimate(profile, max_lag)
+    result = replace(
+        result,
+        lags=estimate.lags * spacing,
+        estimate=estimate.values,
+        band=estimate.band,
+        periods=tuple(period * spacing for period in hidden_periods(profile)),
+    )
+    if len(estimate.lags) < 3:
+        return replace(result, reason="The positions give too few different lags.")
+    published = profile.slots is not None and (
+        max_lag is not None or len(x) <= _MOST_FOR_LEAST_SQUARES
+    )
+    return _with_model(result, profile, Search(profile, estimate), model, published)
+
+
+def _warn(result: Correlation, text: str) -> Correlation:
+    return replace(result, warnings=(*result.warnings, text))
+
+
+def _estimate(profile: Profile, max_lag: float | None) -> Estimate:
+    if max_lag is None:
+        return sample_correlation(profile)
+    if max_lag < 1.999 * profile.spacing:
+        raise InputError(
+            f"max_lag is {max_lag:g}, and the positions are {profile.spacing:g} apart. It is a "
+            "distance in their unit, not a count of lags: give at least twice their spacing."
+        )
+    return sample_correlation(profile, max_lag / profile.spacing)
+
+
+def _with_model(
+    result: Correlation, profile: Profile, search: Search, name: str, published: bool
+) -> Correlation:
+    """`result` with the fitted model, or with the reason why there is none."""
+    models = candidate_models(name)
+    trials = [trial for model in models for trial in search.by_likelihood(model)]
+    if not search.shows_correlation(trials):
+        return _uncorrelated(result, search)
+    best = min(trials, key=lambda trial: trial.criterion)
+    low, high = search.interval(trials)
+    details: dict[str, Any] = {"method": "likelihood", "reason": _why(best, trials, name)}
+    if published:
+        best = search.by_least_squares(best.model, best.nugget > 0)
+        details["method"] = "least squares"
+    elif search.misfit(best):
+        # The likelihood heeds the shortest lags most. When no model suits all lags, the scale is
+        # better taken from the curve as a whole.
+        fits = [search.by_least_squares(model, with_nugget=True) for model in models]
+        best = min(fits, key=lambda trial: trial.loss * (2 if trial.has_wave else 1))
+        details = {
+            "method": "least squares",
+            "reason": f"The likeliest model strays from the sample's correlation; the "
+            f"{best.model.name} model, fitted to that curve, lies nearest to it.",
+        }
+    if gap := search.misfit(best):
+        result = _warn(
+            result, f"The model misses the sample's correlation by up to {gap:.2f}; it is rough."
+        )
+
+    lasts = 2 / best.parameters[0] if best.has_wave else best.scale
+    spacing, scale = profile.spacing, best.scale
+    interval = (min(low, scale) * spacing, max(high, scale) * spacing)
+    if scale > profile.span / 2:
+        reason = "The correlation lasts as long as the record, which cannot show where it ends."
+        return replace(result, reason=reason, ergodic=False, interval=(interval[0], math.inf))
+    ergodic = _ERGODIC_LENGTHS * lasts <= profile.span
+    if not ergodic:
+        result = _warn(
+            result,
+            "The correlation does not die out within a tenth of the record, so this one record "
+            "may not stand for the whole field.",
+        )
+    if lasts < 1:
+        result = _warn(result, "The scale is below the spacing, so it rests on the model's shape.")
+    params = dict(zip(best.model.parameters, (p / spacing for p in best.parameters), strict=True))
+    # A cosine that decays faster than it turns puts no peak into the spectrum.
+    if best.has_wave and params["omega"] * math.sqrt(3) > params["alpha"]:
+        period = 2 * math.pi / params["omega"]
+        if all(abs(period / other - 1) > 0.2 for other in result.periods):
+            result = replace(result, periods=(*result.periods, period))
+    return replace(
+        result,
+        verdict=ESTIMATED,
+        model=best.model.name,
+        params=params,
+        scale_of_fluctuation=scale * spacing,
+        interval=interval,
+        nugget=best.nugget,
+        ergodic=ergodic,
+        **details,
+    )
+
+
+def _uncorrelated(result: Correlation, search: Search) -> Correlation:
+    """No correlation shows: either it is short, or the values are too few to tell."""
+    _, high = search.interval(search.by_likelihood(MODELS["exponential"])[:1])
+    result = replace(result, interval=(0.0, high * result.spacing))
+    if high > 4:
+        reason = "The values are too few to tell a long correlation from none."
+        return replace(result, reason=reason)
+    reason = (
+        f"Values {result.spacing:.4g} apart show no correlation. The scale of fluctuation is "
+        f"below {result.interval[1]:.3g}; it takes closer positions to measure it."
+    )
+    return replace(result, verdict=TOO_SHORT, reason=reason, ergodic=True)
+
+
+def _why(best: Trial, trials: list[Trial], name: str) -> str:
+    if name != "auto":
+        return f"The {name} model was asked for."
+    close = dict.fromkeys(
+        trial.model.name
+        for trial in trials
+        if trial.model is not best.model and trial.criterion < best.criterion + 2
+    )
+    rivals = f" The data cannot tell it from {' or '.join(close)}." if close else ""
+    return f"The {best.model.name} model is the likeliest, allowing for its parameters.{rivals}"
