@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from pipefit.arrays import Array, IntArray
 from pipefit.errors import InputError
-from pipefit.laws.sample import _numbers
+from pipefit.laws.sample import as_numbers
 from pipefit.series.dependence import correlation_time
 
 # A gap within this share of a whole number of steps still counts as even.
@@ -45,7 +45,7 @@ def ordered(positions: ArrayLike, values: ArrayLike) -> tuple[Array, Array, int]
     if getattr(getattr(positions, "dtype", None), "kind", None) in ("M", "m"):
         times = np.asarray(getattr(positions, "values", positions))
         positions = (times - np.zeros((), times.dtype)) / np.timedelta64(1, "s")
-    x, y = _numbers(positions, "positions"), _numbers(values, "values")
+    x, y = as_numbers(positions, "positions"), as_numbers(values, "values")
     if len(x) != len(y):
         raise InputError(f"there are {len(x)} positions for {len(y)} values: give one for each.")
     given = len(x)

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from typing import Any, ClassVar, Self
 
 import numpy as np
-from scipy.special import log_ndtr
+from scipy.special import gamma, log_ndtr, zeta
 
 from pipefit.arrays import Array
 from pipefit.laws.parametric import Parametric, moments, shifted, variation
@@ -151,13 +151,10 @@ class Weibull(_ExtremeValue):
     def from_moments(cls, mean: float, std: float) -> Self:
         wanted = variation(cls.name, mean, std)
         # The coefficient of variation is close to a power of the shape, so this contracts fast.
-        law = cls(max(1 / wanted, 0.3), 1.0)
-        for _ in range(200):
-            ratio = law.std() / law.mean() / wanted
-            if abs(ratio - 1) < 1e-13:
-                break
-            law = cls(law.shape * ratio ** min(law.shape, 1.0), 1.0)
-        return cls(law.shape, mean / law.mean())
+        power = min(wanted, 3.0)
+        for _ in range(100):
+            power *= (wanted / _gamma_spread(power)) ** (1 / max(power, 1.0))
+        return cls(1 / power, mean / math.gamma(1 + power))
 
     def moved(self, step: Sequence[float]) -> Self:
         scale = self.scale * math.exp(step[0] / self.shape)
@@ -177,6 +174,12 @@ class Weibull(_ExtremeValue):
 
     def _log_slope(self, y: Array) -> Array:
         return math.log(self.shape / self.scale) + y / self.shape
+
+    def mean(self) -> float:
+        return self.shift + self.scale * float(gamma(1 + 1 / self.shape))
+
+    def std(self) -> float:
+        return self.scale * float(gamma(1 + 1 / self.shape)) * _gamma_spread(1 / self.shape)
 
 
 class Gev(_ExtremeValue):
@@ -234,17 +237,27 @@ class Gev(_ExtremeValue):
     def _log_slope(self, y: Array) -> Array:
         return -math.log(self.scale) - self.shape * y
 
-    # Near a shape of 0 the formulas lose their digits; with a heavy tail the quadrature does.
     def mean(self) -> float:
-        if self.shape < 0.1:
-            return super().mean()
-        first = math.gamma(1 - self.shape) if self.shape < 1 else math.inf
-        return self.location + self.scale * (first - 1) / self.shape
+        if self.shape >= 1:
+            return math.inf
+        if abs(self.shape) < 1e-8:
+            return self.location + self.scale * np.euler_gamma
+        return self.location + self.scale * float(gamma(1 - self.shape) - 1) / self.shape
 
     def std(self) -> float:
-        if self.shape < 0.1:
-            return super().std()
         if self.shape >= 0.5:
             return math.inf
-        variance = math.gamma(1 - 2 * self.shape) - math.gamma(1 - self.shape) ** 2
-        return self.scale * math.sqrt(variance) / self.shape
+        if abs(self.shape) < 1e-100:
+            return self.scale * _GUMBEL_STD
+        spread = _gamma_spread(-self.shape) / abs(self.shape)
+        return self.scale * float(gamma(1 - self.shape)) * spread
+
+
+def _gamma_spread(power: float) -> float:
+    """The coefficient of variation of a standard exponential variate raised to `power`."""
+    if abs(power) < 1e-3:
+        # The difference below would lose its digits; this is its series.
+        log_ratio = sum(float(zeta(k)) * (2**k - 2) / k * (-power) ** k for k in range(2, 7))
+    else:
+        log_ratio = math.lgamma(1 + 2 * power) - 2 * math.lgamma(1 + power)
+    return math.sqrt(math.expm1(min(log_ratio, 700.0)))

@@ -167,7 +167,7 @@ def _constant(sample: Sample, frozen: bool) -> Fit:
 
 def _intervals(chosen: Candidate, evidence: Evidence) -> Intervals:
     if chosen.law is not None and chosen.family == "kde":
-        return kernel_intervals(chosen.law, evidence.sample, evidence.cells)
+        return kernel_intervals(chosen.law, evidence.sample, evidence.cells, evidence.known)
     if isinstance(chosen.law, Parametric) and chosen.error is not None:
         return parametric_intervals(chosen.law, chosen.error.parameters, evidence.known)
     return {}

@@ -68,14 +68,17 @@ def information(sample: Sample, cells: Cells) -> Information:
     lags = np.flatnonzero(np.abs(rho) > _FAINT)
     pairs = (n - 1 - lags) / n**2 if weights is None else _lagged_products(weights)[lags + 1]
     level = np.rint((rho[lags] + 1) * (len(_LEVELS) // 2)).astype(np.int64)
-    variances = 1 / size + 2 * _POWERS @ np.bincount(level, pairs, len(_LEVELS))
+    excess = 2 * _POWERS @ np.bincount(level, pairs, len(_LEVELS))
     # Over all lags, the squares of the estimate's own noise would double the sum for k = 2.
     first_run = lags == np.arange(len(lags))
-    variances[1] = 1 / size + 2 * pairs[first_run] @ rho[lags[first_run]] ** 2
-    sizes = np.clip(1 / np.maximum.accumulate(variances[::-1])[::-1], 1.0, size)
+    excess[1] = 2 * pairs[first_run] @ rho[lags[first_run]] ** 2
     time = correlation_time(scores)
-    sizes[0] = n / time if weights is None else weighted_size(weights, time)
-    return Information(size, np.minimum(sizes, size))
+    of_mean = min(n / time if weights is None else weighted_size(weights, time), size)
+    # Taking out the mean hides the slowest swings, the more so the shorter the record.
+    excess = np.maximum.accumulate(excess[::-1])[::-1] * (1 + 2 / of_mean)
+    sizes = np.clip(1 / (1 / size + np.maximum(excess, 0.0)), 1.0, size)
+    sizes[0] = of_mean
+    return Information(size, sizes)
 
 
 def _lagged_products(x: Array) -> Array:

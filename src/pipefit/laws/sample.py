@@ -53,7 +53,7 @@ def make_sample(
     reading counts for as long as it was held. `resolution` is the rounding step, in the values'
     unit: None finds it, and 0 says that there is none.
     """
-    x = _numbers(values, "values")
+    x = as_numbers(values, "values")
     w = None if weights is None else _weights(weights, len(x))
     if (seconds := _seconds(values)) is not None:
         dependent = True
@@ -103,7 +103,7 @@ def make_sample(
 
 def binned_sample(edges: ArrayLike, counts: ArrayLike) -> Sample:
     """A histogram of independent values. The first and last of `edges` may be infinite."""
-    edges, counts = _numbers(edges, "edges").copy(), _numbers(counts, "counts")
+    edges, counts = as_numbers(edges, "edges").copy(), as_numbers(counts, "counts")
     if not len(counts) or len(edges) != len(counts) + 1:
         raise InputError(
             f"there are {len(edges)} edges for {len(counts)} counts: give one edge more than "
@@ -179,7 +179,8 @@ def _moments(x: Array, weights: Array | None, n: int) -> tuple[float, float]:
     return mean, math.sqrt(square * n / max(n - 1, 1))
 
 
-def _numbers(values: Any, name: str) -> Array:
+def as_numbers(values: Any, name: str) -> Array:
+    """One column of floats, with NaN for what is missing; `name` is for the message."""
     if isinstance(values, np.ma.MaskedArray):
         values = values.astype(float).filled(np.nan)
     try:
@@ -201,7 +202,7 @@ def _numbers(values: Any, name: str) -> Array:
 
 
 def _weights(weights: ArrayLike, count: int) -> Array:
-    w = _numbers(weights, "weights")
+    w = as_numbers(weights, "weights")
     if len(w) != count:
         raise InputError(f"there are {len(w)} weights for {count} values: give one for each.")
     if not (np.isfinite(w) & (w >= 0)).all():

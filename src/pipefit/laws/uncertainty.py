@@ -23,9 +23,10 @@ DESIGN_LEVELS = (0.001, 0.01, 0.05, 0.95, 0.99, 0.999)
 _DESIGN_SCORES = ndtri(DESIGN_LEVELS)
 _QUANTILE_NAMES = tuple(f"q{level:g}" for level in DESIGN_LEVELS)
 _UPPER = 0.975
+_RADIUS = float(ndtri(_UPPER))
 _DIFFERENCE = 1e-5
 # The directions in which the edge of a confidence region of two parameters is visited.
-_ANGLES = np.linspace(0, 2 * np.pi, 12, endpoint=False)
+_ANGLES = np.linspace(0, 2 * np.pi, 16, endpoint=False)
 _CIRCLE = np.stack((np.cos(_ANGLES), np.sin(_ANGLES)), axis=1)
 
 
@@ -48,8 +49,7 @@ def parametric_intervals(law: Parametric, covariance: Array, known: Information)
         slopes = np.nan_to_num(at(_DIFFERENCE * root.T) - centre, posinf=0.0).T
         directions = slopes / np.maximum(np.linalg.norm(slopes, axis=1, keepdims=True), 1e-300)
         directions = np.concatenate((directions, -directions))
-    radius = float(stdtrit(_freedom(known), _UPPER))
-    reached = at(_steps(root, radius * directions, known.shape_size))
+    reached = at(_steps(root, _RADIUS * _doubt(known) * directions, known.shape_size))
     low, high = np.fmin.reduce([centre, *reached]), np.fmax.reduce([centre, *reached])
     return {
         name: (value, *ends)
@@ -58,9 +58,9 @@ def parametric_intervals(law: Parametric, covariance: Array, known: Information)
     }
 
 
-def kernel_intervals(law: Law, sample: Sample, cells: Cells) -> Intervals:
+def kernel_intervals(law: Law, sample: Sample, cells: Cells, known: Information) -> Intervals:
     """95 % intervals that assume no family. A quantile that the data do not enclose gets none."""
-    size = sample.n_effective
+    size = sample.n_effective / _doubt(known) ** 2
     if size < 2:
         return {}
     margin = float(stdtrit(size - 1, _UPPER)) * sample.std / math.sqrt(size - 1)
@@ -136,17 +136,21 @@ def _steps(root: Array, variates: Array, size: float) -> Array:
     return np.asarray(steps)
 
 
-def _freedom(known: Information) -> float:
-    return 1e6
+def _doubt(known: Information) -> float:
+    """The widening for a correlation time that comes from few swings, and so is often too short.
+
+    The constant was set by simulation, on records of 5 to 100 correlation times.
+    """
+    return math.sqrt(1 + 8 * (1 / known.sizes[0] - 1 / known.size))
 
 
 def _moved_inside(law: Parametric, step: Array) -> Parametric:
     """`law` after `step`, or after as much of it as stays within the family."""
-    for share in 0.8 ** np.arange(40):
+    for _ in range(40):
         try:
-            return law.moved((share * step).tolist())
+            return law.moved(step.tolist())
         except (InputError, OverflowError):
-            continue
+            step = 0.8 * step
     return law
 
 
