@@ -9,16 +9,12 @@ from typing import get_args
 from pipefit.reliability.case import Period
 from pipefit.reliability.inputs import Inputs
 from pipefit.reliability.limit_states import VARIABLES
+from pipefit.reliability.mechanics import THICKEST_WALL
 from pipefit.reliability.result import Reliability
+from pipefit.reliability.summary import PERIOD_WORDS
 from pipefit.reliability.trust import Alternative
 from pipefit.reliability.verdicts import verdict
 
-PERIOD_WORDS = {
-    "point_in_time": "a point in time",
-    "day": "a day",
-    "month": "a month",
-    "year": "a year",
-}
 _PARTIAL_SCOPES = ("regime", "mode", "season")
 # A variable with a smaller share of the variance cannot turn a verdict.
 _WEIGHTY = 0.01
@@ -35,6 +31,9 @@ def reference_period(inputs: Inputs) -> str | None:
 def about_inputs(inputs: Inputs) -> Iterator[str]:
     """What limits the laws and the correlation that go in."""
     yield from inputs.warnings
+    means = inputs.scenario.means
+    if means["wall_thickness"] > THICKEST_WALL * means["outer_diameter"]:
+        yield "The wall is too thick for membrane theory, which then understates the stress."
     for name, source in inputs.stored.items():
         row = source.row
         law_id = row["law_id"]

@@ -3,20 +3,19 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from functools import cache
+from itertools import chain
 
 from pipefit.errors import InputError
 from pipefit.reliability.case import Case
-from pipefit.reliability.mechanics import snip_wall_thickness
+from pipefit.reliability.mechanics import THICKEST_WALL, snip_wall_thickness
 from pipefit.reliability.result import Reliability, beta_of
 from pipefit.reliability.scenario import Scenario, scaled_to
 from pipefit.reliability.space import MAX_SCORE
 
-_STRIDE = 1.3
-# Membrane theory holds for a wall up to about this share of the diameter.
-_THICKEST = 0.1
+_STRIDE = 1.4
 _LONGEST_LIFE = 1000.0
 
 
@@ -69,7 +68,7 @@ class _Search:
     beta: float
 
     def thinnest_wall(self) -> Answer:
-        thickest = _THICKEST * self.scenario.means["outer_diameter"]
+        thickest = THICKEST_WALL * self.scenario.means["outer_diameter"]
         start = min(self.scenario.means["wall_thickness"], thickest)
         return self._limit(
             Answer("thinnest_wall", start, "mm"),
@@ -118,22 +117,38 @@ class _Search:
         def without_value(note: str) -> Answer:
             return Answer(start.name, None, start.unit, note=note)
 
+        def first(values: Iterable[float], meets: bool) -> float | None:
+            # A NaN ends the walk either way.
+            return next(
+                (v for v in values if not (surplus(v) < 0 if meets else surplus(v) >= 0)), None
+            )
+
         assert start.value is not None
-        near = far = start.value
-        met = surplus(near) >= 0
-        end = boldest if met else safest
-        while not math.isnan(surplus(far)) and (surplus(far) >= 0) == met:
-            if far == end:
-                outcome = "still met" if met else "missed even"
-                return without_value(f"the target is {outcome} at {end:.4g} {start.unit}")
-            near, far = far, min(far * _STRIDE, end) if end > far else max(far / _STRIDE, end)
+        # Safer is not always safer: a thick wall has less hoop stress to offset thermal compression.
+        near = first(chain(_steps(start.value, safest), _steps(start.value, boldest)), meets=True)
+        if near is None:
+            low, high = sorted((safest, boldest))
+            return without_value(f"the target is missed from {low:.4g} to {high:.4g} {start.unit}")
+        far = first(_steps(near, boldest), meets=False)
+        if far is None:
+            return without_value(f"the target is still met at {boldest:.4g} {start.unit}")
         try:
-            value = float(brentq(surplus, near, far, rtol=1e-6))
+            value = float(brentq(surplus, near, far, rtol=1e-5))
         except ValueError:  # brentq has met a NaN
             return without_value(f"{self.method} gave no answer on the way; set study_method")
-        jump = abs(surplus(value)) > 0.05
-        note = "Pf jumps past the target here, as bounded laws begin to overlap" if jump else None
+        note = None
+        if abs(surplus(value)) > 0.05:
+            note = "Pf jumps past the target here, as bounded laws begin to overlap"
+        elif self.scenario.state.has_absolute_maxima:
+            note = "for this limit state alone, which leaves out the hoop stress"
         return Answer(start.name, value, start.unit, solve(value), note)
+
+
+def _steps(value: float, end: float) -> Iterator[float]:
+    yield value
+    while value != end:
+        value = min(value * _STRIDE, end) if end > value else max(value / _STRIDE, end)
+        yield value
 
 
 def _index(result: Reliability) -> float:

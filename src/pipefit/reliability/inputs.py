@@ -132,11 +132,11 @@ def _variable(
         else:
             law, source = _stored_law(name, entry.law, entry, database())
             value, period = law_or_constant(name, law), source.row["reference_period"] or period
-        check_limits(name, mean_of(value))
+        _check_limits(name, mean_of(value))
     return value, source, period
 
 
-def check_limits(name: str, mean: float) -> None:
+def _check_limits(name: str, mean: float) -> None:
     """Refuse a mean that the variable `name` cannot have."""
     variable = VARIABLES[name]
     low, high = variable.limits
@@ -179,7 +179,7 @@ def _check_complete(case: Case, values: Mapping[str, Value]) -> None:
     if missing := [name for name in needed if name not in values]:
         listed = ", ".join(f"{name} (in {VARIABLES[name].unit})" for name in missing)
         raise InputError(f"{case.limit_state} needs {listed} too.")
-    check_wall(values)
+    _check_proportions({name: mean_of(value) for name, value in values.items()})
     if not on_soil:
         return
     beds = [values[name] for name in ("soil_modulus", "bed_stiffness") if name in values]
@@ -189,9 +189,14 @@ def _check_complete(case: Case, values: Mapping[str, Value]) -> None:
         raise InputError("the soil has no scatter: give it a law, or set heterogeneity, its CoV.")
 
 
-def check_wall(values: Mapping[str, Value]) -> None:
-    """Refuse a wall that leaves the pipe no bore."""
-    wall, diameter = mean_of(values["wall_thickness"]), mean_of(values["outer_diameter"])
+def _check_proportions(means: Mapping[str, float]) -> None:
+    """Refuse the slips in a unit's prefix that would make a pipe look safe."""
+    if means.get("youngs_modulus", math.inf) <= means.get("strength", 0.0):
+        raise InputError(
+            f"a youngs_modulus of {means['youngs_modulus']:g} MPa is below the strength; "
+            "check its unit, which for steel is GPa."
+        )
+    wall, diameter = means["wall_thickness"], means["outer_diameter"]
     if 2 * wall >= diameter:
         raise InputError(
             f"a wall_thickness of {wall:g} mm leaves no bore in an outer_diameter of "

@@ -10,6 +10,9 @@ from pipefit.arrays import Array
 
 Number: TypeAlias = Array | float
 
+# Membrane theory holds for a wall up to about this share of the diameter.
+THICKEST_WALL = 0.1
+
 
 def hoop_stress(pressure: Number, diameter: Number, wall_thickness: Number) -> Number:
     """Membrane hoop stress of a thin-walled pipe, in the unit of `pressure`."""

@@ -1,0 +1,176 @@
+"""A saved run as tables and sentences, for the terminal and the report alike."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any, NamedTuple
+
+Row = Mapping[str, Any]
+
+PERIOD_WORDS = {
+    "point_in_time": "a point in time",
+    "day": "a day",
+    "month": "a month",
+    "year": "a year",
+}
+_DESIGN_LABELS = {
+    "thinnest_wall": "thinnest wall",
+    "highest_pressure": "highest mean pressure",
+    "residual_life": "residual life under wall loss",
+    "snip_wall": "wall by SNiP 2.05.06-85",
+    "regression_life": "residual life by regression",
+}
+_DETAIL_LABELS = {
+    "bed_stiffness_kn_m2": "bed stiffness (kN/m2)",
+    "heterogeneity": "heterogeneity",
+    "settlement_std_mm": "settlement, sd (mm)",
+    "moment_std_knm": "bending moment, sd (kN m)",
+    "axial_force_mean_kn": "axial force, mean (kN)",
+    "axial_force_std_kn": "axial force, sd (kN)",
+    "effective_frequency_per_m": "effective frequency (1/m)",
+    "bandwidth_factor": "bandwidth factor",
+    "characteristic_maximum": "characteristic maximum (sd)",
+    "section_beta": "beta at one section",
+}
+_ANSWER = ("Pf", "Beta", "Target", "Note")
+
+
+class Grid(NamedTuple):
+    """A table whose cells are text, numbers or None."""
+
+    title: str
+    columns: Sequence[str]
+    rows: Sequence[Sequence[Any]]
+
+
+def tables(run: Row) -> list[Grid]:
+    """The tables of a row of `runs`, without those and the columns that are empty."""
+    details = [(_DETAIL_LABELS[key], v) for key, v in run["details"].items() if v is not None]
+    compared = [
+        (r["variable"], r["family"] + " (in use)" * r["chosen"], *_answer(r))
+        for r in run["comparison"]
+    ]
+    design = [
+        (_DESIGN_LABELS[r["name"]], r["value"], r["unit"], *_answer(r)) for r in run["design"]
+    ]
+    grids = (
+        _variables(run),
+        _results(run["results"]),
+        Grid("Pipe on random soil", ("Figure", "Value"), details),
+        Grid("Under other laws", ("Variable", "Law", *_ANSWER), compared),
+        Grid("Design", ("Figure", "Value", "Unit", *_ANSWER), design),
+        *([_sweep(run["sweep"])] if run["sweep"] else []),
+    )
+    return [_filled(grid) for grid in grids if grid.rows]
+
+
+def notes(run: Row) -> list[str]:
+    """Where the inputs came from, and what each method has to add to its figures."""
+    stored = [f"{v['name']} from {v['law_id']}" for v in run["variables"] if v["law_id"]]
+    constants = [
+        f"{v['name']} {v['mean']:.6g} {v['unit']}".rstrip()
+        for v in run["variables"]
+        if v["family"] == "constant" and v["mean"]
+    ]
+    listed = (("Stored laws", stored), ("Constants", constants))
+    lines = [f"{label}: {', '.join(items)}." for label, items in listed if items]
+    for result in run["results"]:
+        lines += (f"{result['method']}: {text}" for text in _remarks(result, run["method"]))
+    return lines
+
+
+def conclusion(run: Row) -> list[str]:
+    """The answer in a few sentences: Pf first, and the verdict last if there is a target."""
+    if run["beta"] is None:
+        lines = ["There is no Pf; the warnings say why."]
+    else:
+        place = f"{run['length_m']:,.6g} m of pipe" if run["length_m"] else "one cross-section"
+        period = PERIOD_WORDS.get(run["reference_period"], "loads that do not vary")
+        lines = [
+            f"Pf {_probability(run['pf'])} (beta {run['beta']:.3f}) by {run['method']}, "
+            f"for {place} and {period}."
+        ]
+    if interval := _span(run["sample_interval"]):
+        lines.append(f"The finite samples allow Pf from {interval} (90 % interval).")
+    if run["verdict"]:
+        target = f"{run['target_pf']:g} for {PERIOD_WORDS[run['target_period']]}"
+        lines.append(f"The target, {target}, is {run['verdict']}.")
+    return lines
+
+
+def _remarks(result: Row, deciding: str) -> Iterator[str]:
+    if result["method"] != deciding:  # whose remarks are among the run's warnings
+        if result["reason"]:
+            yield result["reason"] + "."
+        yield from result["warnings"]
+    if tangents := [t for t in result["linearity"] or () if t["r_squared"] is not None]:
+        fits = ", ".join(f"{t['variable']} {t['r_squared']:.5f}" for t in tangents)
+        yield (
+            f"the margin has mean {result['margin_mean']:.5g} and sd {result['margin_std']:.5g}; "
+            f"R-squared of its tangent over 3 sd either way: {fits}."
+        )
+
+
+def _written(value: float | None, form: str) -> str | None:
+    return None if value is None else format(value, form)
+
+
+def _probability(pf: float | None) -> str | None:
+    return _written(pf, ".2e")
+
+
+def _span(interval: Sequence[float] | None) -> str | None:
+    return f"{_probability(interval[0])} to {_probability(interval[1])}" if interval else None
+
+
+def _answer(row: Row) -> tuple[str | None, ...]:
+    return _probability(row["pf"]), _written(row["beta"], ".3f"), row["verdict"], row["note"]
+
+
+def _filled(grid: Grid) -> Grid:
+    kept = [i for i in range(len(grid.columns)) if any(row[i] is not None for row in grid.rows)]
+    rows = [[row[i] for i in kept] for row in grid.rows]
+    return Grid(grid.title, [grid.columns[i] for i in kept], rows)
+
+
+def _variables(run: Row) -> Grid:
+    [main] = (result for result in run["results"] if result["method"] == run["method"])
+    point, shares = main["design_point"], main["shares"]
+    random = {v["name"]: v for v in run["variables"] if v["family"] != "constant"}
+    names = dict.fromkeys([*random, *(name for name, share in shares.items() if share)])
+    rows = []
+    for name in sorted(names, key=lambda name: -shares.get(name, 0)):
+        v = random.get(name, {"family": "peak", "unit": "sd"})
+        law = (v["family"], v.get("mean"), v.get("std"), v["unit"] or None)
+        rows.append((name, *law, point.get(name), _written(shares.get(name), ".1%")))
+    return Grid(
+        "Variables", ("Variable", "Law", "Mean", "Sd", "Unit", "Design point", "Share"), rows
+    )
+
+
+def _results(results: Sequence[Row]) -> Grid:
+    rows = []
+    for r in results:
+        bound = r["beta"] is None and r["pf"] is not None and r["pf"] < 1
+        pf = f"< {_probability(r['pf'])}" if bound else _probability(r["pf"]) or "none"
+        indices = _written(r["beta"], ".4f"), _written(r["log_reliability"], ".2f")
+        rows.append((r["method"], pf, _span(r["interval"]), *indices, r["verdict"]))
+    return Grid("Results", ("Method", "Pf", "95 % interval", "Beta", "-log10 Pf", "Target"), rows)
+
+
+def _sweep(points: Sequence[Row]) -> Grid:
+    """Beta in a grid where two short axes allow that, and else one row a point."""
+    axes = list(points[0]["inputs"])
+    plain = all(p["beta"] is not None and p["regression_life"] is None for p in points)
+    across = list(dict.fromkeys(p["inputs"][axes[-1]] for p in points))
+    if len(axes) != 2 or not plain or len(across) > 8 or max(map(len, across)) > 12:
+        rows = [(*p["inputs"].values(), p["regression_life"], *_answer(p)) for p in points]
+        return Grid("Sweep", (*axes, "Life (year)", *_ANSWER), rows)
+    cells: dict[str, dict[str, str]] = {}
+    for p in points:
+        mark = {"missed": "*", "undecided": "?"}.get(p["verdict"], "")
+        down, along = p["inputs"].values()
+        cells.setdefault(down, {})[along] = f"{p['beta']:.2f}{mark}"
+    key = " (* misses the target, ? is too near to tell)" if points[0]["verdict"] else ""
+    rows = [(down, *betas.values()) for down, betas in cells.items()]
+    return Grid(f"Beta by {axes[0]} and {axes[1]}{key}", (axes[0], *across), rows)
