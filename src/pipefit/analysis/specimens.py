@@ -1,4 +1,4 @@
-"""What the analyses of specimens share: doubtful values, groups and whether groups may be pooled."""
+"""What the analyses of specimens share: doubtful values, groups and their pooling."""
 
 from __future__ import annotations
 

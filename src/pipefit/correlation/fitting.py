@@ -16,7 +16,7 @@ from pipefit.correlation.models import MODELS
 from pipefit.correlation.periods import hidden_periods
 from pipefit.correlation.profile import Profile, averaged, make_profile, ordered
 from pipefit.correlation.result import ESTIMATED, NOT_ESTIMABLE, TOO_SHORT, Correlation
-from pipefit.correlation.search import Search, Trial, candidate_models
+from pipefit.correlation.search import Search, Trial
 from pipefit.errors import InputError, nearest
 
 __all__ = ["Correlation", "fit_correlation"]
@@ -92,18 +92,18 @@ def fit_correlation(
 
     estimate = _estimate(profile, max_lag)
     result = replace(
-        result,
-        lags=estimate.lags * spacing,
-        estimate=estimate.values,
-        band=estimate.band,
-        periods=tuple(period * spacing for period in hidden_periods(profile)),
+        result, lags=estimate.lags * spacing, estimate=estimate.values, band=estimate.band
     )
     if len(estimate.lags) < 3:
         return replace(result, reason="The positions give too few different lags.")
     published = profile.slots is not None and (
         max_lag is not None or len(x) <= _MOST_FOR_LEAST_SQUARES
     )
-    return _with_model(result, profile, Search(profile, estimate), model, published)
+    search = Search(profile, estimate)
+    plain = (t for m in MODELS.values() for t in search.by_likelihood(m) if not t.has_wave)
+    periods = hidden_periods(profile, min(plain, key=lambda trial: trial.criterion).expected)
+    result = replace(result, periods=tuple(period * spacing for period in periods))
+    return _with_model(result, profile, search, model, published)
 
 
 def _warn(result: Correlation, text: str) -> Correlation:
@@ -125,7 +125,7 @@ def _with_model(
     result: Correlation, profile: Profile, search: Search, name: str, published: bool
 ) -> Correlation:
     """`result` with the fitted model, or with the reason why there is none."""
-    models = candidate_models(name)
+    models = list(MODELS.values()) if name == "auto" else [MODELS[name]]
     trials = [trial for model in models for trial in search.by_likelihood(model)]
     if not search.shows_correlation(trials):
         return _uncorrelated(result, search)
@@ -166,8 +166,8 @@ def _with_model(
     if lasts < 1:
         result = _warn(result, "The scale is below the spacing, so it rests on the model's shape.")
     params = dict(zip(best.model.parameters, (p / spacing for p in best.parameters), strict=True))
-    # A cosine that decays faster than it turns puts no peak into the spectrum.
-    if best.has_wave and params["omega"] * math.sqrt(3) > params["alpha"]:
+    # A cosine that decays faster than it turns shows no period.
+    if best.has_wave and params["omega"] > params["alpha"]:
         period = 2 * math.pi / params["omega"]
         if all(abs(period / other - 1) > 0.2 for other in result.periods):
             result = replace(result, periods=(*result.periods, period))

@@ -13,7 +13,7 @@ from itertools import pairwise
 import numpy as np
 from scipy.special import stdtr
 
-from pipefit.arrays import Array
+from pipefit.arrays import Array, IntArray
 from pipefit.correlation.profile import Profile
 from pipefit.series.dependence import block_means, correlation_time
 
@@ -21,8 +21,8 @@ _MOST_VALUES, _MOST_CUTS, _MOST_STRETCHES = 4000, 200, 9
 # A stretch holds at least this many values, and this many correlation times.
 _FEWEST_VALUES, _FEWEST_TIMES = 12, 6.0
 _TREND_LEVEL = 0.002
-# A shift is the best of many places, so its own p-value must be far smaller than the 5 % meant.
-_SHIFT_LEVEL = 5e-5
+# A shift is the best of many places, so its own p-value must be below this over their number.
+_SHIFT_LEVEL, _FEWEST_PLACES = 0.003, 60
 
 
 @dataclass(frozen=True)
@@ -79,21 +79,22 @@ def _shifts(values: Array) -> list[int]:
     for cuts in reversed(_partitions(values)):
         time = correlation_time(values - _levels(values, cuts))
         parts = np.split(values, cuts)
+        level = _SHIFT_LEVEL / max(len(values) / time, _FEWEST_PLACES)
         if min(map(len, parts)) >= _FEWEST_TIMES * time and all(
-            _differ(before, after, time) for before, after in pairwise(parts)
+            _p_same_level(before, after, time) < level for before, after in pairwise(parts)
         ):
             return cuts
     return []
 
 
-def _differ(before: Array, after: Array, time: float) -> bool:
+def _p_same_level(before: Array, after: Array, time: float) -> float:
     sizes = np.array([len(before), len(after)]) / time
     variances = np.array([before.var(), after.var()])
     dof = sizes.sum() - 2
     # A short stretch is often quiet by chance, so the pooled scatter is the least it may have.
     variances = np.maximum(variances, sizes @ variances / dof)
     error = math.sqrt((variances / sizes).sum())
-    return _p_value(before.mean() - after.mean(), error, dof) < _SHIFT_LEVEL
+    return _p_value(before.mean() - after.mean(), error, dof)
 
 
 def _partitions(values: Array) -> list[list[int]]:
@@ -102,7 +103,7 @@ def _partitions(values: Array) -> list[list[int]]:
     grid = np.linspace(0, count, min(count, _MOST_CUTS) + 1).astype(np.int64)
     sums = np.append(0.0, np.cumsum(values - values.mean()))
 
-    def gain(start: Array | int, end: Array | int) -> Array:
+    def gain(start: IntArray | int, end: IntArray | int) -> Array:
         """The sum of squares that a level of its own takes from each stretch."""
         lengths = np.subtract(end, start)
         squares = (sums[end] - sums[start]) ** 2 / np.maximum(lengths, 1)

@@ -73,7 +73,7 @@ class Likelihood:
 
 
 def _windows(profile: Profile, most: int) -> IntArray:
-    """A column for each predicted value: its neighbours' indices, the farthest first, then its own."""
+    """A column for each predicted value: its neighbours' indices, farthest first, and its own."""
     count = len(profile.places)
     # Of a long record, values well within one scale of each other say little about that scale.
     thinning = max(min(count // most, int(profile.memory / 6)), 1)

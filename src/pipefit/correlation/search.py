@@ -12,11 +12,12 @@ from scipy import optimize
 from pipefit.arrays import Array
 from pipefit.correlation.estimate import Estimate
 from pipefit.correlation.likelihood import LEAST_NUGGET, Likelihood
-from pipefit.correlation.models import MODELS, Model
+from pipefit.correlation.models import Model
 from pipefit.correlation.profile import Profile
 
-# The deviance that a nugget or a wave must gain to be worth its parameter.
-_NUGGET_PRICE, _WAVE_PRICE = 3.0, 4.0
+# The deviance that a nugget or a wave must gain to be worth its parameter: the 5 % point of a
+# test of a parameter that cannot be negative.
+_PRICE = 2.706
 # The 95 % point of chi-square with one degree of freedom.
 _PLAUSIBLE = 3.841
 _FASTEST_DECAY, _MOST_NUGGET = 20.0, 0.95
@@ -24,7 +25,7 @@ _FASTEST_DECAY, _MOST_NUGGET = 20.0, 0.95
 
 @dataclass(frozen=True, eq=False)
 class Trial:
-    """A model at a `point`: the logarithms of its parameters and then, if it has one, its nugget."""
+    """A model at a `point`: the logarithms of its parameters, then of its nugget if any."""
 
     model: Model
     point: Array
@@ -49,7 +50,7 @@ class Trial:
     @property
     def criterion(self) -> float:
         """The deviance, plus the price of the extra parameters."""
-        return self.loss + _NUGGET_PRICE * (self.nugget > 0) + _WAVE_PRICE * self.has_wave
+        return self.loss + _PRICE * (len(self.point) - 1)
 
     def expected(self, lags: Array) -> Array:
         """The correlation of measured values at positive `lags`."""
@@ -69,19 +70,13 @@ class Search:
         }
         self._count = len(profile.places)
         self._independent = self._likelihood.independent()
+        self._fitted: dict[str, list[Trial]] = {}
 
     def by_likelihood(self, model: Model) -> list[Trial]:
         """The best fit without a nugget and, if a nugget helps at all, the best with one."""
-        start = self._rough(model)
-        if len(model.parameters) == 1:
-            # Close pairs can put the likelihood's peak far from the least-squares one.
-            scan = (Trial(model, np.array([log])) for log in np.linspace(*self._limits["alpha"], 9))
-            start = min([start, *scan], key=self._deviance)
-        bare = self._minimise(self._deviance, start)
-        rough = self._rough(model, with_nugget=True)
-        starts = [rough, *(Trial(model, np.append(bare.point, log)) for log in (-3.0, -7.0))]
-        noisy = self._minimise(self._deviance, min(starts, key=self._deviance))
-        return [bare, noisy] if noisy.loss < bare.loss - 0.05 else [bare]
+        if model.name not in self._fitted:
+            self._fitted[model.name] = self._likeliest(model)
+        return self._fitted[model.name]
 
     def by_least_squares(self, model: Model, with_nugget: bool) -> Trial:
         """The model nearest to the estimate, every lag counting alike."""
@@ -90,7 +85,7 @@ class Search:
     def shows_correlation(self, trials: Iterable[Trial]) -> bool:
         """Whether any of `trials` beats independence by more than chance would."""
         # A wave was picked from about as many frequencies as there are values.
-        needed = {False: 5.0, True: 2 * math.log(self._count) + 2}
+        needed = {False: 5.0, True: 2 * math.log(self._count) + 3}
         return any(self._independent - t.criterion > needed[t.has_wave] for t in trials)
 
     def misfit(self, trial: Trial) -> float:
@@ -98,7 +93,7 @@ class Search:
         estimate = self._estimate
         gaps = np.abs(estimate.values[1:] - trial.expected(estimate.lags[1:]))
         beyond = gaps > np.maximum(2 * estimate.band[1:].max(initial=0), 0.1)
-        return float(gaps[beyond].max(initial=0.0))
+        return float(gaps[beyond].max()) if np.count_nonzero(beyond) >= 3 else 0.0
 
     def interval(self, trials: list[Trial]) -> tuple[float, float]:
         """The scales that any of `trials`, fitted by likelihood, can have at the 95 % level."""
@@ -110,6 +105,18 @@ class Search:
             for end in self._scale_range(trial, limit - trial.criterion)
         ]
         return min(ends), max(ends)
+
+    def _likeliest(self, model: Model) -> list[Trial]:
+        start = self._rough(model)
+        if len(model.parameters) == 1:
+            # Close pairs can put the likelihood's peak far from the least-squares one.
+            scan = (Trial(model, np.array([log])) for log in np.linspace(*self._limits["alpha"], 9))
+            start = min([start, *scan], key=self._deviance)
+        bare = self._minimise(self._deviance, start)
+        rough = self._rough(model, with_nugget=True)
+        starts = [rough, *(Trial(model, np.append(bare.point, log)) for log in (-3.0, -7.0))]
+        noisy = self._minimise(self._deviance, min(starts, key=self._deviance))
+        return [bare, noisy] if noisy.loss < bare.loss - 0.05 else [bare]
 
     def _deviance(self, trial: Trial) -> float:
         return self._likelihood.deviance(trial.model, trial.parameters, trial.nugget)
@@ -123,7 +130,7 @@ class Search:
         return np.array([self._limits[name] for name in names])
 
     def _rough(self, model: Model, with_nugget: bool = False) -> Trial:
-        """The best of a grid, by least squares. A wave has many local optima; this finds the one."""
+        """The best of a grid, by least squares. A wave has too many optima for a local search."""
         lags, values = self._estimate.lags[1:, None], self._estimate.values[1:]
         alphas = np.exp(np.linspace(*self._limits["alpha"], 30))
         grid = [alphas]
@@ -198,8 +205,3 @@ class Search:
             if not trial.has_wave and end in bounds[0]:
                 scales.append(math.inf if end == bounds[0, 0] else 0.0)
         return scales
-
-
-def candidate_models(name: str) -> list[Model]:
-    """The models that `name` stands for."""
-    return list(MODELS.values()) if name == "auto" else [MODELS[name]]

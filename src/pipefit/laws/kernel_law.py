@@ -26,7 +26,7 @@ _TABLE_REACH, _TABLE_STEP, _TABLE_TOLERANCE = 8.5, 1 / 128, 1e-8
 
 
 def mirrored(centres: Array, reaches: Array, lower: float, upper: float) -> tuple[Array, IntArray]:
-    """The centres and their images in the bounds that they reach, and the kernel each stands for."""
+    """The centres, then their images in the bounds that they reach; and whose each one is."""
     below = np.flatnonzero(centres - reaches < lower)
     above = np.flatnonzero(centres + reaches > upper)
     return (

@@ -1,4 +1,4 @@
-"""The kernels. Each is symmetric and has unit variance, so a bandwidth is its standard deviation."""
+"""The kernels. Each is symmetric with unit variance, so a bandwidth is its standard deviation."""
 
 from __future__ import annotations
 
