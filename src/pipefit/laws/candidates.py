@@ -9,7 +9,7 @@ from pipefit.errors import InputError
 from pipefit.laws.base import Law
 from pipefit.laws.cells import Cells
 from pipefit.laws.chi_square import chi_square
-from pipefit.laws.goodness import FitTest, anderson_darling, compare
+from pipefit.laws.goodness import Comparison, FitTest, anderson_darling, compare
 from pipefit.laws.information import Information
 from pipefit.laws.likelihood import estimate, log_likelihood
 from pipefit.laws.parametric import Parametric
@@ -97,7 +97,7 @@ def try_family(family: str, evidence: Evidence) -> Candidate:
     else:
         p_value = deciding.p_value
         verdict = "accepted" if p_value >= LEVEL else "rejected"
-    denied = _denied_extreme(sample, seen.below[1], seen.above[-2], cells)
+    denied = _denied_extreme(sample, seen, cells)
     return Candidate(
         family,
         law,
@@ -105,7 +105,7 @@ def try_family(family: str, evidence: Evidence) -> Candidate:
         p_value,
         seen.misfit,
         verdict,
-        objection or law.runaway() or denied,
+        objection or law.runaway(evidence.known.shape_size, cells.step) or denied,
         tuple(replace(test, decides=True) if test is deciding else test for test in tests),
         error,
     )
@@ -118,7 +118,7 @@ def try_kernel(evidence: Evidence) -> Candidate:
         law = kde_of_sample(evidence.sample, evidence.bounds)
     except InputError as fault:
         return Candidate("kde", objection=str(fault))
-    seen = compare(law, evidence.cells, len(evidence.cells) // _KERNEL_PROBES + 1)
+    seen = compare(law, evidence.cells, 2 * len(evidence.cells) // _KERNEL_PROBES | 1)
     return Candidate("kde", law, misfit=seen.misfit, verdict="nonparametric")
 
 
@@ -151,7 +151,7 @@ def _best_mixture(evidence: Evidence) -> Parametric:
     for components in range(2, min(_MOST_COMPONENTS, (len(cells) - 1) // 3) + 1):
         law = estimate(PARAMETRIC["mixture"], cells, size, evidence.bounds, components=components)
         criterion = _likelihood_and_aic(law, evidence)[1] + law.free * (math.log(size) - 2)
-        if best is not None and (law.runaway() or not criterion < least):
+        if best is not None and (law.runaway(size, cells.step) or not criterion < least):
             break
         best, least = law, criterion
     assert best is not None
@@ -175,14 +175,11 @@ def _untestable(law: Parametric, evidence: Evidence, error: SamplingError | None
     return ""
 
 
-def _denied_extreme(sample: Sample, below: float, above: float, cells: Cells) -> str:
-    """Tests of the whole shape overlook a lone extreme, yet the tail is what a design rests on.
-
-    `below` and `above` are the law's probabilities of values as low and as high as were seen.
-    """
+def _denied_extreme(sample: Sample, seen: Comparison, cells: Cells) -> str:
+    """A test of the whole shape overlooks a lone extreme, yet a design rests on the tail."""
     for name, value, chance, share in (
-        ("least", sample.min, below, cells.shares[0]),
-        ("greatest", sample.max, above, cells.shares[-1]),
+        ("least", sample.min, seen.below[1], cells.shares[0]),
+        ("greatest", sample.max, seen.above[-2], cells.shares[-1]),
     ):
         # An extreme that was held only briefly is as rare as its share says.
         if chance * max(sample.n, 1 / share) < _OUTLANDISH:

@@ -10,13 +10,17 @@ import numpy as np
 from scipy.special import ndtr, ndtri
 
 from pipefit.arrays import Array, IntArray
-from pipefit.laws.sample import Sample
+from pipefit.laws.sample import Sample, chunks
 
 # Up to this many distinct values are kept as they are.
 _MOST = 5000
 # Beyond, neighbours are pooled into about this many cells. The tails stay single values, and
 # an estimate moves by about a millionth of the scatter.
 _POOLED = 4000
+_EXTREMES = 50
+# Sorting would be nine tenths of the work of fitting a larger sample.
+_SORTED_WHOLE = 50_000
+_SLICES = 16_384
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,6 +48,11 @@ class Cells:
         total = np.concatenate(([0.0], np.cumsum(self.shares)))
         return total / total[-1]
 
+    @cached_property
+    def ends(self) -> Array:
+        """The lower and the upper end of each cell in turn."""
+        return np.stack((self.lower, self.upper), axis=1).ravel()
+
     def nearest_edges(self, x: Array) -> Array:
         """The distinct places nearest to the rising `x` at which the empirical share is known."""
         if self.inner_edges is not None:
@@ -69,41 +78,92 @@ class Cells:
 def cells_of(sample: Sample) -> Cells:
     if sample.edges is not None:
         return _bins(sample, sample.edges)
-    if sample.weights is None:
-        x, weights = np.sort(sample.values), None
-    else:
-        order = np.argsort(sample.values)
-        x, weights = sample.values[order], sample.weights[order] / sample.weights.max()
-    starts = np.concatenate(([True], x[1:] != x[:-1]))
-    # A rounding step is immaterial among so many distinct values.
-    if (distinct := np.count_nonzero(starts)) > _MOST:
-        reach = -ndtri(0.5 / distinct)
-        ranks = np.unique((ndtr(np.linspace(-reach, reach, _POOLED)) * distinct).astype(np.int64))
-        ranks[0] = 0
-        return _pooled(x, weights, ranks if distinct == len(x) else np.flatnonzero(starts)[ranks])
-    cells = _pooled(x, weights, np.flatnonzero(starts))
-    return _rounded(cells, sample.resolution) if sample.resolution else cells
+    x, step = sample.values, sample.resolution
+    weights = None if sample.weights is None else sample.weights / sample.weights.max()
+    # A step near the precision of the values is no rounding, nor is one among so many levels.
+    if step > 1e-13 * max(-sample.min, sample.max):
+        cells = _rounded(x, weights, step)
+        if len(cells) <= _MOST:
+            return cells
+    table = _coarsely_sorted(x, weights) if len(x) > _SORTED_WHOLE else _distinct(x, weights)
+    if table.shape[1] > _MOST:
+        table = _pooled(table, len(x))
+    lower, upper, points, totals = table
+    return Cells(lower, upper, np.clip(points, lower, upper), totals / totals.sum())
 
 
-def _pooled(x: Array, weights: Array | None, firsts: IntArray) -> Cells:
-    ends = np.append(firsts[1:], len(x))
-    lower, upper = x[firsts], x[ends - 1]
-    totals = ends - firsts if weights is None else np.add.reduceat(weights, firsts)
-    if (lower == upper).all():
-        return Cells(lower, upper, lower, totals / totals.sum())
-    means = np.add.reduceat(x if weights is None else x * weights, firsts) / totals
-    return Cells(lower, upper, np.clip(means, lower, upper), totals / totals.sum())
-
-
-def _rounded(levels: Cells, step: float) -> Cells:
+def _rounded(x: Array, weights: Array | None, step: float) -> Cells:
     """Cells on the grid through the commonest level; a stray value joins the cell it lies in."""
-    origin = levels.points[levels.shares.argmax()]
-    index = np.rint((levels.points - origin) / step)
-    firsts = np.flatnonzero(np.diff(index, prepend=-np.inf))
-    cells, index = _pooled(levels.points, levels.shares, firsts), index[firsts]
-    lower, upper = origin + (index - 0.5) * step, origin + (index + 0.5) * step
-    # A step below the precision of the values is no rounding.
-    return Cells(lower, upper, cells.points, cells.shares, step) if all(upper > lower) else levels
+    levels, counts = np.unique(x[:: len(x) // 500 | 1], return_counts=True)
+    origin = levels[counts.argmax()]
+    offsets = x - origin
+    index = np.rint(offsets / step).astype(np.int64)
+    least, span = index.min(), np.ptp(index)
+    if span < 4 * len(x):
+        steps, index = least + np.arange(span + 1), index - least
+    else:
+        steps, index = np.unique(index, return_inverse=True)
+    totals, sums = _sums(index, offsets, weights, len(steps))
+    used = totals > 0
+    lower, upper = (origin + (steps[used] + side) * step for side in (-0.5, 0.5))
+    means = origin + sums[used] / totals[used]
+    return Cells(lower, upper, means, totals[used] / totals.sum(), step)
+
+
+def _sums(index: IntArray, x: Array, weights: Array | None, count: int) -> Array:
+    """The total weight, and the weighted sum of `x`, at each index."""
+    weighted = x if weights is None else x * weights
+    return np.array([np.bincount(index, weights, count), np.bincount(index, weighted, count)])
+
+
+def _distinct(x: Array, weights: Array | None) -> Array:
+    """A table of the distinct values. Its rows are lower end, upper end, mean and weight."""
+    if weights is None:
+        levels, totals = np.unique(x, return_counts=True)
+    else:
+        levels, index = np.unique(x, return_inverse=True)
+        totals = np.bincount(index, weights)
+    return np.array([levels, levels, levels, totals])
+
+
+def _coarsely_sorted(x: Array, weights: Array | None) -> Array:
+    """That table without a full sort: thin even slices, but single values where those are coarse.
+
+    They are coarse in the two tails, and wherever the values crowd.
+    """
+    low, high = np.quantile(x[:: len(x) // 5000 | 1], [0.002, 0.998])
+    if not high > low:
+        return _distinct(x, weights)
+    width = (high - low) / _SLICES
+    index, sums = np.empty(len(x), np.int16), np.zeros((2, _SLICES + 2))
+    for part in chunks(len(x)):
+        places = x[part] - (low - width)
+        places *= 1 / width
+        index[part] = some = np.clip(places, 0, _SLICES + 1, out=places).astype(np.int64)
+        sums += _sums(some, x[part], None if weights is None else weights[part], _SLICES + 2)
+    used = np.flatnonzero(sums[0])
+    totals, means = sums[0, used], sums[1, used] / sums[0, used]
+    coarse = np.zeros(_SLICES + 2, bool)
+    coarse[[0, -1]] = coarse[used[totals > 1e-3 * totals.sum()]] = True
+    single = np.concatenate([coarse.take(index[part]) for part in chunks(len(x))]).nonzero()
+    slices = np.array([low + (used - 1) * width, low + used * width, means, totals])
+    exact = _distinct(x[single], None if weights is None else weights[single])
+    table = np.hstack((slices[:, ~coarse[used]], exact))
+    return table[:, np.argsort(table[2], kind="stable")]
+
+
+def _pooled(table: Array, n: int) -> Array:
+    """Neighbours joined into cells that are evenly spaced in normal scores."""
+    lower, upper, points, totals = table
+    reach = -ndtri(0.5 / n)
+    marks = ndtr(np.linspace(-reach, reach, _POOLED)) * totals.sum()
+    starts = np.zeros(len(totals), bool)
+    starts[np.searchsorted(np.cumsum(totals)[:-1], marks)] = True
+    starts[:_EXTREMES] = starts[-_EXTREMES:] = True
+    firsts = np.flatnonzero(starts)
+    weights = np.add.reduceat(totals, firsts)
+    means = np.add.reduceat(points * totals, firsts) / weights
+    return np.array([lower[firsts], np.maximum.reduceat(upper, firsts), means, weights])
 
 
 def _bins(sample: Sample, edges: Array) -> Cells:

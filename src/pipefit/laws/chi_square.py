@@ -34,8 +34,10 @@ def chi_square(law: Parametric, cells: Cells, known: Information, n: int) -> Fit
     def masses(law: Parametric) -> Array:
         return np.maximum(np.diff(law._cdf(edges)), 1e-300)
 
-    note = ""
-    if cells.inner_edges is None and dof > 0:
+    note, fault = "", unmet_independence(known, n)
+    if dof < 1:
+        fault = "Too few bins expect five values to leave a degree of freedom."
+    if cells.inner_edges is None and not fault:
         # With parameters from the raw values, the statistic would not follow the chi-square law.
         law = maximise(law, lambda law: float(shares @ np.log(masses(law))))
         note = "The expected counts are those of the family refitted to these bins."
@@ -43,10 +45,6 @@ def chi_square(law: Parametric, cells: Cells, known: Information, n: int) -> Fit
     if size == n:
         observed = observed.round()
     statistic = float(((observed - expected) ** 2 / expected).sum())
-    if dof < 1:
-        fault = "Too few bins expect five values to leave a degree of freedom."
-    else:
-        fault = unmet_independence(known, n)
     return FitTest(
         law.family,
         "chi_square",

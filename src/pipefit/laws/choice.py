@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
 from pipefit.laws.candidates import (
@@ -57,7 +57,11 @@ def choose(
             objection = f"it needs {needed} independent values, or their worth"
             tried[name] = Candidate(name, objection=objection)
             continue
-        rich = tried[name] = _judged(name, evidence)
+        rich = _judged(name, evidence)
+        if rich.adequate and _ends_without_cause(rich, tried.values(), evidence.bounds[1]):
+            objection = "it gives the values an upper end, on too little evidence"
+            rich = replace(rich, objection=objection)
+        tried[name] = rich
         if rich.adequate and rich.verdict == "accepted":
             return tried, rich, f"{_standing(rich)}, and no simpler family is adequate."
 
@@ -82,6 +86,12 @@ def _judged(family: str, evidence: Evidence) -> Candidate:
         objection = f"it misses the sample by {candidate.misfit:.0%} of the probability"
         return replace(candidate, objection=objection)
     return candidate
+
+
+def _ends_without_cause(rich: Candidate, simpler: Iterable[Candidate], bound: float) -> bool:
+    """A law with an end can mimic a normal sample, and would make any load beyond it impossible."""
+    ends = rich.law is not None and rich.law.support()[1] < bound
+    return ends and any(other.aic - rich.aic < _CLEAR_LEAD for other in simpler)
 
 
 def _standing(candidate: Candidate) -> str:

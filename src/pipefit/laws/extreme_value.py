@@ -218,7 +218,7 @@ class Gev(_ExtremeValue):
         end = self.location - self.scale / self.shape
         return (end, math.inf) if self.shape > 0 else (-math.inf, end)
 
-    def runaway(self) -> str:
+    def runaway(self, size: float, step: float) -> str:
         if abs(self.shape) < 0.5:
             return ""
         why = (

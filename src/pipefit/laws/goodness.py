@@ -48,20 +48,15 @@ class Comparison:
 
 
 def compare(law: Law, cells: Cells, stride: int = 1) -> Comparison:
-    """Set `law` beside the sample, at every `stride`-th cell."""
-    points_only = (cells.lower == cells.upper).all()
-    x = cells.lower[::stride]
-    if not points_only:
-        x = np.stack((x, cells.upper[::stride]), axis=1).ravel()
+    """Set `law` beside the sample, at every `stride`-th end of a cell."""
+    repeats = 2 if stride == 1 and (cells.lower == cells.upper).all() else 1
+    x = cells.ends[:: stride * repeats]
     below = law._cdf(x)
     above = 1 - below
     far = np.searchsorted(below, 0.999)
     above[far:] = law._sf(x[far:])
-    if points_only:
-        below, above = np.repeat(below, 2), np.repeat(above, 2)
-    return Comparison(
-        below, above, np.repeat(cells.cumulative, 2)[1:-1].reshape(-1, 2)[::stride].ravel()
-    )
+    observed = cells.cumulative.repeat(2)[1:-1:stride]
+    return Comparison(below.repeat(repeats), above.repeat(repeats), observed)
 
 
 def anderson_darling(

@@ -18,8 +18,8 @@ from pipefit.laws.truncated import within
 
 _DIFFERENCE = 1e-4
 _MOST_STEPS = 40
-# Newton's method squares the error, so what a step this small leaves is about 1e-7.
-_LAST_STEP = 3e-4
+# Newton's method squares the error, so what a step this small leaves is about 1e-6.
+_LAST_STEP = 1e-3
 # Below this coefficient of variation, logarithms keep too few digits of the scatter.
 _LEAST_VARIATION = 1e-7
 
@@ -28,6 +28,10 @@ def log_likelihood(law: Law, cells: Cells, grouped: bool) -> float:
     """The mean log probability of the cells if `grouped`, or else the mean log density."""
     if not grouped:
         return float(cells.shares @ law._logpdf(cells.points))
+    below = law._cdf(cells.ends)
+    mass = below[1::2] - below[::2]
+    if mass.min() > 1e-7:
+        return float(cells.shares @ np.log(mass))
     mass = between(law, cells.lower, cells.upper)
     logs = np.log(mass)
     if not mass.min() > 1e-290:
@@ -71,11 +75,15 @@ def estimate(
     if grouped and family.solved and cells.step < std:
         # Spreading the values added as much variance again as rounding did.
         law = law.moved([0.0, -((cells.step / std) ** 2) / 12])
-    return maximise(law, lambda law: log_likelihood(law, cells, grouped))
+    # The likelihood of a mixture has long flat ridges, along which nothing of note changes.
+    slight_gain = max(0.05 / size, 1e-5) if law.free > 4 else 0.0
+    return maximise(law, lambda law: log_likelihood(law, cells, grouped), slight_gain)
 
 
-def maximise(law: Parametric, objective: Callable[[Parametric], float]) -> Parametric:
-    """Climb from `law` by Newton's method, to the top or to the edge of its family."""
+def maximise(
+    law: Parametric, objective: Callable[[Parametric], float], slight_gain: float = 0.0
+) -> Parametric:
+    """Climb from `law` by Newton's method, to the top, the family's edge or a `slight_gain`."""
 
     def at(step: Sequence[float]) -> float:
         try:
@@ -100,7 +108,9 @@ def maximise(law: Parametric, objective: Callable[[Parametric], float]) -> Param
             step /= 2
         else:
             break
-        law, height = law.moved(step.tolist()), reached
+        law, gain, height = law.moved(step.tolist()), reached - height, reached
+        if gain < slight_gain:
+            break
     return law
 
 

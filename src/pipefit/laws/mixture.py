@@ -19,6 +19,7 @@ from pipefit.laws.parametric import TabulatedLaw, moments, normal_logpdf
 _QUANTILES = 500
 # A component narrower than this share of the whole has collapsed on a few tied values.
 _NARROWEST = 1e-3
+_FEWEST_MEMBERS = 5
 
 
 class Mixture(TabulatedLaw):
@@ -61,7 +62,7 @@ class Mixture(TabulatedLaw):
 
     def moved(self, step: Sequence[float]) -> Self:
         # The first two move all the components together; the rest, each against the first.
-        own = np.vstack([np.zeros(3), np.reshape(step[2:], (-1, 3))])
+        own = np.array([0.0, 0.0, 0.0, *step[2:]]).reshape(-1, 3)
         weights = self.weights * np.exp(own[:, 2])
         means = self.means + step[0] * (self.weights @ self.stds) + own[:, 0] * self.stds
         return type(self)(weights / weights.sum(), means, self.stds * np.exp(step[1] + own[:, 1]))
@@ -69,12 +70,16 @@ class Mixture(TabulatedLaw):
     def affine(self, scale: float, shift: float) -> Mixture:
         return Mixture(self.weights, self.means * scale + shift, self.stds * scale)
 
-    def runaway(self) -> str:
-        collapsed = self.stds.min() < _NARROWEST * self.std()
-        return "a component collapses on one value" if collapsed else ""
+    def runaway(self, size: float, step: float) -> str:
+        if self.stds.min() < max(_NARROWEST * self.std(), step / 2):
+            return "one of its components collapses on a single value"
+        if self.weights.min() * size < _FEWEST_MEMBERS:
+            return f"one of its components rests on fewer than {_FEWEST_MEMBERS} values"
+        return ""
 
     def _scores(self, x: Array) -> Array:
-        return np.stack([(x - mean) / std for mean, std in zip(self.means, self.stds, strict=True)])
+        across = (-1, *[1] * x.ndim)
+        return (x - self.means.reshape(across)) / self.stds.reshape(across)
 
     def _logpdf(self, x: Array) -> Array:
         logs = normal_logpdf(self._scores(x))

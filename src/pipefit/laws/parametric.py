@@ -58,8 +58,8 @@ class Parametric(Law):
     def support(self) -> tuple[float, float]:
         return -math.inf, math.inf
 
-    def runaway(self) -> str:
-        """Why a fit that ended on this law cannot be trusted; "" when it can."""
+    def runaway(self, size: float, step: float) -> str:
+        """Why this law is no sound fit to `size` values rounded to `step`; "" when it is."""
         return ""
 
     def _check(self, scatter: float, *others: float) -> None:

@@ -15,6 +15,8 @@ from pipefit.series.dependence import correlation_time, weighted_size
 from pipefit.series.resolution import find_resolution
 from pipefit.series.weights import time_weights
 
+_CHUNK = 1 << 16
+
 
 @dataclass(frozen=True, eq=False)
 class Sample:
@@ -65,16 +67,19 @@ def make_sample(
     step = None if resolution is None else _step(resolution)
 
     warnings = []
-    kept = ~np.isnan(x)
-    if missing := len(x) - np.count_nonzero(kept):
-        warnings.append(f"{missing} of {len(x)} values are missing and were left out.")
-    if w is not None:
-        kept &= w > 0
-    if not kept.all():
+    low, high = float(x.min(initial=math.inf)), float(x.max(initial=-math.inf))
+    if math.isnan(low) or (w is not None and not w.all()):
+        kept = ~np.isnan(x)
+        if missing := len(x) - np.count_nonzero(kept):
+            warnings.append(f"{missing} of {len(x)} values are missing and were left out.")
+        if w is not None:
+            kept &= w > 0
         x, w = x[kept], None if w is None else w[kept]
+        low, high = float(x.min(initial=math.inf)), float(x.max(initial=-math.inf))
     if not len(x):
-        return Sample(x, None, 0, 0.0, *[math.nan] * 4, warnings=tuple(warnings))
-    low, high = float(x.min()), float(x.max())
+        return Sample(
+            x, None, 0, 0.0, math.nan, math.nan, math.nan, math.nan, warnings=(*warnings,)
+        )
     if max(-low, high) > 1e100:
         raise InputError(
             f"values hold {high if high > -low else low:g}, which is no reading: "
@@ -111,11 +116,8 @@ def binned_sample(edges: ArrayLike, counts: ArrayLike) -> Sample:
         )
     if not (edges[1:] > edges[:-1]).all() or np.isfinite(edges).sum() < 2:
         raise InputError("edges must rise strictly, and at least two must be finite.")
-    if (
-        not np.isfinite(counts).all()
-        or counts.min() < 0
-        or abs(counts - counts.round()).max() > 1e-6
-    ):
+    usable = np.isfinite(counts).all() and counts.min() >= 0
+    if not usable or abs(counts - counts.round()).max() > 1e-6:
         raise InputError(
             "counts must be whole numbers, none negative: "
             "shares do not say how many values there were, so multiply them by that number."
@@ -126,7 +128,7 @@ def binned_sample(edges: ArrayLike, counts: ArrayLike) -> Sample:
             edges[end] = 2 * edges[inner] - edges[next_inner]
     middles, n = (edges[1:] + edges[:-1]) / 2, round(counts.sum())
     if not n:
-        return Sample(middles, counts, 0, 0.0, *[math.nan] * 4, edges=edges)
+        return Sample(middles, counts, 0, 0.0, math.nan, math.nan, math.nan, math.nan, edges=edges)
     used = np.flatnonzero(counts)
     mean, std = _moments(middles, counts, n)
     return Sample(
@@ -174,9 +176,16 @@ def _moments(x: Array, weights: Array | None, n: int) -> tuple[float, float]:
     """Two passes, so that a large offset costs no digits."""
     shares = None if weights is None else weights / weights.sum()
     mean = float(x.mean() if shares is None else shares @ x)
-    centred = x - mean
-    square = centred @ centred / n if shares is None else (shares * centred) @ centred
+    square = 0.0
+    for part in chunks(len(x)):
+        centred = x[part] - mean
+        square += centred @ centred / n if shares is None else (shares[part] * centred) @ centred
     return mean, math.sqrt(square * n / max(n - 1, 1))
+
+
+def chunks(count: int) -> list[slice]:
+    """Parts of a long array whose temporaries stay in the processor's cache."""
+    return [slice(start, start + _CHUNK) for start in range(0, count, _CHUNK)]
 
 
 def as_numbers(values: Any, name: str) -> Array:

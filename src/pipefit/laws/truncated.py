@@ -60,10 +60,10 @@ class Truncated(Parametric):
         low, high = self.parent.support()
         return max(low, self.lower), min(high, self.upper)
 
-    def runaway(self) -> str:
+    def runaway(self, size: float, step: float) -> str:
         if self.mass < 1e-3:
             return "the bounds cut off nearly all of it, so the data do not fix its parameters"
-        return str(self.parent.runaway())
+        return str(self.parent.runaway(size, step))
 
     def _logpdf(self, x: Array) -> Array:
         inside = (x >= self.lower) & (x <= self.upper)
