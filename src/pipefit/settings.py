@@ -6,7 +6,7 @@ import math
 import tomllib
 from fnmatch import fnmatchcase
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 
 from pydantic import (
     AfterValidator,
@@ -68,6 +68,9 @@ class SeriesSettings(_Section):
     tie_in_temperature: Annotated[float, _in("degC")] | None = None
     minimum_yield: Annotated[float, _in("MPa"), Field(gt=0)] | None = None
     pipe_diameter: Annotated[float, _in("mm"), Field(gt=0)] | None = None
+    correlation_model: Literal[
+        "auto", "exponential", "gaussian", "second_order", "damped_cosine"
+    ] = "auto"
     soil_poisson_ratio: float = Field(0.3, ge=0, le=0.5)
 
 
