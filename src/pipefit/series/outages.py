@@ -8,7 +8,7 @@ from pipefit.series.log import Log
 # A silence shorter than this share of the shortest regime does not end a regime.
 _BRIEF = 1 / 24
 # A run is frozen when it outlasts the runs around it this many times.
-_OUTLASTS = 10
+_OUTLASTS, _OUTLASTS_FLICKER = 15, 100
 _NEIGHBOURS = 12
 
 
@@ -41,7 +41,6 @@ def find_frozen(log: Log, min_samples: int, min_duration: float) -> IntArray:
     around = np.where(inside, around, runs[:, None])
     # The third longest, so that two frozen runs close together do not hide each other.
     usual = np.sort(np.where(inside, held[around], 0.0), axis=1)[:, -3]
-    moves = np.ptp(log.values[edges[around]], axis=1) > 1.5 * log.resolution
-    few = inside.sum(axis=1) < 4
-    runs = runs[(held[runs] > _OUTLASTS * usual) & (moves | few)]
+    moves = np.ptp(log.values[edges[around]], axis=1) > 2.5 * log.resolution
+    runs = runs[held[runs] > np.where(moves, _OUTLASTS, _OUTLASTS_FLICKER) * usual]
     return np.column_stack((edges[runs], edges[runs + 1]))

@@ -12,7 +12,7 @@ import pandas as pd
 from pipefit.arrays import Array, IntArray
 from pipefit.durations import seconds
 from pipefit.errors import InputError
-from pipefit.series.changes import find_changes
+from pipefit.series.changes import Changes, find_changes
 from pipefit.series.log import Log
 from pipefit.series.outages import find_frozen, find_gaps, shortest_gap
 from pipefit.series.spikes import find_spikes
@@ -123,13 +123,25 @@ def split_log(log: Log, rules: Rules) -> Split:
     )
     del calm
 
-    pieces = measure(log, changes.edges, spikes)
-    states = name_states(log, pieces, _lengths(log, pieces.edges, gaps), rules)
-    opens = np.append(True, ~joins(pieces, states, rules) | np.isin(pieces.edges[1:-1], gaps))
-    edges, states = pieces.edges[np.append(opens, True)], states[opens]
+    edges, states = _joined(log, changes, spikes, gaps, rules)
     spikes = spikes[(states == "stationary")[np.searchsorted(edges, spikes, "right") - 1]]
     rows = _rows(log, edges, states, spikes)
-    return Split(_with_gaps(log, rows, edges, gaps, rules), spikes, changes.penalty, changes.block)
+    return Split(_with_gaps(log, rows, gaps, rules), spikes, changes.penalty, changes.block)
+
+
+def _joined(
+    log: Log, changes: Changes, spikes: IntArray, gaps: IntArray, rules: Rules
+) -> tuple[IntArray, np.ndarray]:
+    """The edges and states that are left once the pieces of each drift or transient are one."""
+    edges, stirred = changes.edges, changes.unsettled
+    while True:
+        pieces = measure(log, edges, spikes)
+        states = name_states(log, pieces, _lengths(log, edges, gaps), stirred, rules)
+        opens = np.append(True, ~joins(log, pieces, states) | np.isin(edges[1:-1], gaps))
+        if opens.all():
+            return edges, states
+        stirred = np.logical_or.reduceat(states == "transient", np.flatnonzero(opens))
+        edges = edges[np.append(opens, True)]
 
 
 def _lengths(log: Log, edges: IntArray, gaps: IntArray) -> Array:
@@ -159,9 +171,7 @@ def _rows(log: Log, edges: IntArray, states: np.ndarray, spikes: IntArray) -> pd
     )
 
 
-def _with_gaps(
-    log: Log, rows: pd.DataFrame, edges: IntArray, gaps: IntArray, rules: Rules
-) -> pd.DataFrame:
+def _with_gaps(log: Log, rows: pd.DataFrame, gaps: IntArray, rules: Rules) -> pd.DataFrame:
     """Put the gaps between the rows, and stretch the rows from the log's first time to its last."""
     starts = [log.held_until(reading) for reading in gaps - 1]
     shortest = shortest_gap(log, rules.min_duration)

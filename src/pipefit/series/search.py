@@ -3,9 +3,9 @@
 from dataclasses import dataclass
 
 import numpy as np
-from numba import njit
 
 from pipefit.arrays import Array, IntArray
+from pipefit.series.compiled import compiled
 from pipefit.series.spikes import local_roughness
 
 # In units of the local noise variance. It is lenient, since every proposal is tested afterwards.
@@ -38,12 +38,12 @@ def partition(points: Array, weights: Array, penalty: float) -> IntArray:
         room *= 8
     changes = []
     end = len(points)
-    while end := int(starts[end - 1]):
+    while end and (end := int(starts[end - 1])):
         changes.append(end)
     return np.array(changes[::-1], np.int64)
 
 
-@njit(cache=True, nogil=True)
+@compiled
 def _last_starts(
     points: Array, weights: Array, penalty: float, starts: IntArray, room: Array
 ) -> bool:
@@ -85,7 +85,7 @@ def _last_starts(
     return True
 
 
-@njit(cache=True, nogil=True)
+@compiled
 def _put(
     pieces: Array, k: int, high: float, weight: float, mean: float, cost: float, start: float
 ) -> None:

@@ -15,14 +15,13 @@ def local_roughness(values: Array, chunk: int, quantile: float) -> Array:
 
     It is read from one `quantile` of the steps' sizes, so a few leaps do not move it.
     """
-    sizes = np.diff(values)
-    np.abs(sizes, out=sizes)
+    sizes = np.abs(np.diff(values), dtype=np.float32)
     width = min(chunk, len(sizes))
     rank = int(quantile * (width - 1))
     last = np.partition(sizes[-width:], rank)[rank]
     whole = sizes[: (len(values) - 1) // chunk * chunk].reshape(-1, width)
-    whole.partition(rank, axis=1)
-    return np.append(whole[:, rank], last) / ndtri(0.5 + (rank + 1) / (width + 1) / 2)
+    whole.sort(axis=1)
+    return np.append(whole[:, rank], last).astype(float) / ndtri(0.5 + (rank + 1) / (width + 1) / 2)
 
 
 def find_spikes(values: Array, resolution: float, longest: int = 3) -> tuple[IntArray, Array]:

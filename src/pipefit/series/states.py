@@ -3,21 +3,28 @@
 from dataclasses import dataclass
 
 import numpy as np
-from numba import njit
 
 from pipefit.arrays import Array, BoolArray, IntArray
+from pipefit.series.compiled import compiled
 from pipefit.series.log import Log
 
 # A line that moves by 1.5 sd widens the pooled scatter by 9 %.
 DRIFT_TOLERANCE = 1.5
+# Among fewer readings than this, noise alone tilts a line so far, and the tolerance widens.
+_SURE = 48
 
+# Steady running that is shorter than this share of a regime is part of a transient.
+_BRIEF = 1 / 8
+_UNDIVIDED = ("transient", "oscillation", "shutdown")
 # A shutdown stays below this share of the running level.
 _IDLE = 0.05
-# Noise swings across its mean again and again. A stretch that needs over `_SLOW_SWING`
-# readings for a swing, and makes fewer than `_FEW_SWINGS`, has shown no steady scatter.
-_SLOW_SWING, _FEW_SWINGS = 60, 8
-# Slow swings whose lengths vary by less than this share are a cycle, not noise.
-_REGULAR = 0.15
+# A stretch is smooth when, over a 16th of a swing, it loses less than this share of its
+# correlation. A sine wave loses 0.08, and first-order autoregressive noise about 0.4.
+_SMOOTH = 0.16
+# Smooth swings pass for noise only when there are this many, and their lengths vary this much.
+_FEW_SWINGS, _REGULAR = 8, 0.15
+# Beyond this drift ratio, the line explains more than half of the variance.
+_MOSTLY_LINE = 12**0.5
 
 
 @dataclass(frozen=True)
@@ -41,6 +48,7 @@ class Stretches:
     drift_ratio: Array
     swings: Array
     swing_spread: Array
+    roughness: Array
 
     @property
     def n(self) -> IntArray:
@@ -53,17 +61,17 @@ def measure(log: Log, edges: IntArray, spikes: IntArray) -> Stretches:
     if len(spikes):
         weights = weights.copy()
         weights[spikes] = 0.0
-    table = np.zeros((6, len(edges) - 1))
+    table = np.zeros((7, len(edges) - 1))
     _measure(log.seconds, log.values, weights, edges, table)
-    mean, variance, drift, residual, swings, spread = table
+    mean, variance, drift, residual, swings, spread, roughness = table
     # Rounding hides any scatter finer than its own.
     scatter = np.sqrt(np.maximum(residual, np.maximum(log.resolution**2 / 12, 1e-12 * variance)))
     ratio = np.divide(np.abs(drift), scatter, out=np.zeros_like(drift), where=scatter > 0)
     held = np.add.reduceat(log.weights, edges[:-1])
-    return Stretches(edges, held, mean, np.sqrt(variance), drift, ratio, swings, spread)
+    return Stretches(edges, held, mean, np.sqrt(variance), drift, ratio, swings, spread, roughness)
 
 
-@njit(cache=True, nogil=True)
+@compiled
 def _measure(seconds: Array, values: Array, weights: Array, edges: IntArray, table: Array) -> None:
     for k in range(len(edges) - 1):
         start, stop = edges[k], edges[k + 1]
@@ -100,27 +108,34 @@ def _measure(seconds: Array, values: Array, weights: Array, edges: IntArray, tab
                 low, swings, risen = False, swings + 1, seconds[i]
         table[4, k] = swings
         table[5, k] = np.sqrt(max(squares * (swings - 1) / lengths**2 - 1, 0.0)) if lengths else 1.0
+        lag = max(count // (16 * (swings + 1)), 1)
+        squares = 0.0
+        for i in range(start + lag, stop):
+            squares += (values[i] - values[i - lag]) ** 2 * (weights[i] * weights[i - lag] > 0)
+        table[6, k] = squares / (2 * (count - lag) * table[1, k]) if table[1, k] else 1.0
 
 
-def name_states(log: Log, stretches: Stretches, seconds: Array, rules: Rules) -> np.ndarray:
-    """The state of each stretch; `seconds` are their lengths by the clock."""
+def name_states(
+    log: Log, stretches: Stretches, seconds: Array, stirred: BoolArray, rules: Rules
+) -> np.ndarray:
+    """The state of each stretch. `seconds` are their lengths; a `stirred` one is never steady."""
     n = stretches.n
     lasting = seconds >= rules.min_duration
-    drifts = stretches.drift_ratio > rules.drift_tolerance
-    pace = n / (stretches.swings + 1)
-    few = (stretches.swings < _FEW_SWINGS) & (pace > _SLOW_SWING)
-    swings = few | ((stretches.swing_spread < _REGULAR) & (pace > _SLOW_SWING / 3))
-    constant = stretches.std == 0
-    steady = ~drifts & ~swings
+    drifts = stretches.drift_ratio > rules.drift_tolerance * np.sqrt(np.maximum(_SURE / n, 1))
+    cyclic = (stretches.swings < _FEW_SWINGS) | (stretches.swing_spread < _REGULAR)
+    swings = (stretches.roughness < _SMOOTH) & cyclic
+    steady = ~drifts & ~swings & ~stirred
     enough = n >= rules.min_samples
-    some = n >= max(rules.min_samples / 2, 4)
+    sizeable = (2 * n >= rules.min_samples) & (seconds >= _BRIEF * rules.min_duration)
+    whole = len(n) == 1
     ordered = {
-        "shutdown": _idle(log, stretches) & (some | lasting),
-        "frozen": constant & (enough | (lasting & (seconds >= rules.min_samples * log.step))),
+        "shutdown": _idle(log, stretches) & (enough | lasting),
+        "frozen": (stretches.std == 0)
+        & (enough | (lasting & (seconds >= rules.min_samples * log.step))),
         "stationary": steady & enough & lasting,
-        "short": steady & ((some & (stretches.swings >= n**0.5 / 3)) | lasting | (len(n) == 1)),
-        "drift": drifts & ((lasting & some) | (len(n) == 1)) & (stretches.swings < 2 + ~few * n),
-        "oscillation": (lasting & some) | (stretches.swings >= 4) & swings,
+        "short": steady & (lasting | whole | sizeable),
+        "drift": drifts & (lasting | whole) & (~swings | (stretches.drift_ratio > _MOSTLY_LINE)),
+        "oscillation": swings & (lasting | whole),
     }
     return np.select(list(ordered.values()), list(ordered), "transient")
 
@@ -134,11 +149,31 @@ def _idle(log: Log, stretches: Stretches) -> BoolArray:
     return np.abs(stretches.mean) + 2 * stretches.std < _IDLE * running
 
 
-def joins(stretches: Stretches, states: np.ndarray, rules: Rules) -> BoolArray:
+def joins(log: Log, stretches: Stretches, states: np.ndarray) -> BoolArray:
     """Whether each stretch after the first only carries on the one before it."""
-    before, after = states[:-1], states[1:]
-    same = before == after
-    alike = same & np.isin(after, ("transient", "oscillation", "shutdown"))
-    way = np.sign(stretches.drift)
-    onward = (way[:-1] == way[1:]) & (np.sign(np.diff(stretches.mean)) == way[1:])
-    return alike | (same & (after == "drift") & onward)
+    alike = (states[:-1] == states[1:]) & np.isin(states[1:], _UNDIVIDED)
+    running = states != "shutdown"
+    return alike | (running[:-1] & running[1:] & (_onward(stretches) | _creeps(log, stretches)))
+
+
+def _onward(stretches: Stretches) -> BoolArray:
+    """Whether two neighbours slope the same way, alike, and meet with no step between them."""
+    shift = np.diff(stretches.mean)
+    first, second = np.sign(shift) * stretches.drift[:-1], np.sign(shift) * stretches.drift[1:]
+    pace1, pace2 = first / stretches.held[:-1], second / stretches.held[1:]
+    alike = 5 * np.minimum(pace1, pace2) > np.maximum(pace1, pace2)
+    least = np.minimum(stretches.drift_ratio[:-1], stretches.drift_ratio[1:])
+    return alike & (least > 0.7) & ((first + second) / 2 > 0.7 * np.abs(shift))
+
+
+def _creeps(log: Log, stretches: Stretches) -> BoolArray:
+    """Whether two neighbours are stairs that rounding cut into a drift with no noise to hide it."""
+    step = log.resolution
+    quiet = stretches.std**2 - stretches.drift**2 / 12 < (0.55 * step) ** 2
+    quiet &= step < 0.02 * np.abs(stretches.mean)
+    starts, ends = stretches.mean - stretches.drift / 2, stretches.mean + stretches.drift / 2
+    stair = quiet[:-1] & quiet[1:] & (np.abs(starts[1:] - ends[:-1]) < 1.1 * step)
+    opens = np.append(True, ~stair)
+    firsts = np.flatnonzero(opens)
+    rise = np.maximum.reduceat(stretches.mean, firsts) - np.minimum.reduceat(stretches.mean, firsts)
+    return stair & (rise > 2.5 * step)[np.cumsum(opens)[1:] - 1]

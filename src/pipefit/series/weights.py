@@ -40,7 +40,7 @@ def usual_step(steps: Array) -> float:
     """The median of the positive `steps` between readings; 1 when there is none."""
     some = _some(steps)
     some = some[some > 0]
-    return float(np.quantile(some, 0.5, method="lower")) if len(some) else 1.0
+    return float(np.sort(some)[(len(some) - 1) // 2]) if len(some) else 1.0
 
 
 def longest_hold(steps: Array, values: Array) -> float:
