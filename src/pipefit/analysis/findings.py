@@ -11,9 +11,10 @@ import numpy as np
 from pipefit.analysis.series_data import SeriesData
 from pipefit.laws.base import Law
 from pipefit.laws.fitting import Fit, fit_sample
+from pipefit.laws.outline import outline
 from pipefit.laws.sample import Sample
 from pipefit.quantities import STORED_UNIT
-from pipefit.store.schemas.laws import CANDIDATES, DISTRIBUTIONS, SCORES, TESTS
+from pipefit.store.schemas.laws import CANDIDATES, DISTRIBUTIONS, OUTLINES, SCORES, TESTS
 from pipefit.store.schemas.table import Table
 from pipefit.version import VERSION
 
@@ -89,6 +90,8 @@ class Findings:
             "warnings": [*fit.warnings, *columns.get("warnings", ())],
         }
         self.add(DISTRIBUTIONS, **row)
+        if sample.n:
+            self.add(OUTLINES, law_id=law_id, **vars(outline(sample)))
         for candidate in fit.candidate_records:
             self.add(
                 CANDIDATES,

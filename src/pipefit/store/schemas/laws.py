@@ -1,4 +1,4 @@
-"""The tables of laws: the chosen ones, their rivals, their tests and their drift."""
+"""The tables of laws: the chosen ones, their rivals, their tests, samples and drift."""
 
 import pyarrow as pa
 
@@ -120,6 +120,19 @@ TESTS = Table(
     ),
 )
 
+OUTLINES = Table(
+    "outlines",
+    "One row a law: its sample in brief, for drawing.",
+    (
+        SERIES_ID,
+        LAW_ID,
+        Column("edges", FLOATS, "The edges of the histogram's bins, which leave out far outliers."),
+        Column("shares", FLOATS, "The sample's share in each bin; by time for a time series."),
+        Column("values", FLOATS, "At most 80 of the values, the least and greatest among them."),
+        Column("scores", FLOATS, "The normal score of each: how far into the sample it lies."),
+    ),
+)
+
 DRIFT = Table(
     "drift",
     "Laws that their latest refit moved beyond their sampling error.",
@@ -131,4 +144,4 @@ DRIFT = Table(
     ),
 )
 
-TABLES = (DISTRIBUTIONS, CANDIDATES, TESTS, DRIFT)
+TABLES = (DISTRIBUTIONS, CANDIDATES, TESTS, OUTLINES, DRIFT)
