@@ -1,0 +1,44 @@
+"""What the page shows of the cases: the latest run of each."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from pathlib import Path
+
+from pipefit.errors import InputError
+from pipefit.report.case_figures import comparison_figure, drivers_figure, methods_figure
+from pipefit.report.embedding import Gallery, Picture
+from pipefit.store.runs import read_run, run_files
+from pipefit.store.snapshots import Row
+
+
+@dataclass(frozen=True)
+class CaseSection:
+    """`outdated` says that the run took its laws from another snapshot than the report's."""
+
+    run: Row
+    outdated: bool
+    pictures: list[Picture]
+
+
+def latest_runs(processed: Path) -> tuple[list[Row], list[str]]:
+    """The latest run of each case, by name, and what is wrong with any that cannot be read."""
+    latest: dict[str, Row] = {}
+    faults = []
+    for path in run_files(processed).values():
+        try:
+            run = read_run(path)
+        except InputError as error:
+            faults.append(str(error))
+            continue
+        if run["created"] >= latest.get(run["case"], run)["created"]:
+            latest[run["case"]] = run
+    return [latest[case] for case in sorted(latest)], faults
+
+
+def case_section(run: Row, snapshot: str, gallery: Gallery) -> CaseSection:
+    figures = {"Pf against the target": methods_figure, "stress and shares": drivers_figure}
+    if run["comparison"]:
+        figures["Pf under other laws"] = comparison_figure
+    pictures = [gallery.draw(f"{run['case']}: {what}", make, run) for what, make in figures.items()]
+    return CaseSection(run, run["snapshot"] not in (None, snapshot), pictures)

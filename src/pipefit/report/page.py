@@ -1,0 +1,81 @@
+"""The report: one HTML page that needs no other file."""
+
+from __future__ import annotations
+
+import json
+import re
+from collections import defaultdict
+from pathlib import Path
+from typing import Any
+
+from pipefit.quantities import KINDS
+from pipefit.report.attention import topics
+from pipefit.report.case_sections import case_section, latest_runs
+from pipefit.report.embedding import Gallery
+from pipefit.report.saving import destination
+from pipefit.report.selection import is_main, laws_to_draw
+from pipefit.report.series_sections import envelopes, series_section
+from pipefit.report.templating import render
+from pipefit.report.words import counted
+from pipefit.store.database import Database
+from pipefit.store.schemas.laws import DISTRIBUTIONS
+from pipefit.store.snapshots import Row
+from pipefit.version import VERSION
+
+_LAW_COLUMNS = [column.name for column in DISTRIBUTIONS.columns if column.name != "quantiles"]
+_SOURCE_JSON = ("hints", "rejected", "rejected_lines", "detected", "skipped")
+
+
+def write_report(database: Database, output: Path, title: str | None = None) -> None:
+    """Write the page of one snapshot, with the latest run of each case."""
+    with destination(output) as scratch:
+        page = render("page.html", title=title, **_content(database))
+        scratch.write_text(page, encoding="utf-8")
+
+
+def _content(database: Database) -> dict[str, Any]:
+    gallery = Gallery()
+    runs, faults = latest_runs(database.path)
+    cases = [case_section(run, database.snapshot, gallery) for run in runs]
+    laws = database.rows("distributions", columns=_LAW_COLUMNS)
+    in_cases = {variable["law_id"] for run in runs for variable in run["variables"] or ()}
+    drawn = laws_to_draw(laws, in_cases)
+    of_series = defaultdict(list)
+    for law in sorted(laws, key=_law_order):
+        of_series[law["series_id"]].append(law)
+    series = [
+        series_section(database, row, of_series[row["series_id"]], drawn, gallery)
+        for row in sorted(database.rows("series"), key=_series_order)
+    ]
+    by_depth = envelopes(series, gallery)
+    sources = [
+        row | {key: json.loads(row[key] or "{}") for key in _SOURCE_JSON}
+        for row in database.rows("sources")
+    ]
+    if gallery.left_out:
+        faults.append(f"{counted(gallery.left_out, 'figure')} had no room on the page.")
+    return {
+        "log": database.rows("log")[0],
+        "version": VERSION,
+        "topics": topics(sources, series, cases, [*faults, *gallery.failures]),
+        "laws": laws,
+        "series": series,
+        "envelopes": by_depth,
+        "cases": cases,
+        "in_cases": in_cases,
+        "sources": sources,
+    }
+
+
+def _natural(text: str) -> list[tuple[float, str]]:
+    """A key that puts T_80cm before T_150cm."""
+    return [(float(n or "inf"), rest) for n, rest in re.findall(r"([0-9]*)([^0-9]*)", text)]
+
+
+def _series_order(row: Row) -> tuple[Any, ...]:
+    return KINDS.index(row["kind"]), _natural(row["section"]), _natural(row["series"])
+
+
+def _law_order(law: Row) -> tuple[bool, bool, bool]:
+    """Otherwise the laws stay in the order of their analysis."""
+    return law["scope"] != "overall", not is_main(law), law["scope"] == "regime"

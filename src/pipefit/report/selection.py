@@ -1,0 +1,36 @@
+"""Which laws get a figure, so that a large project still makes a small page."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Collection, Sequence
+
+from pipefit.store.snapshots import Row
+
+_MOST_FIGURES = 150
+
+
+def is_main(law: Row) -> bool:
+    """Whether it is a law that a reliability run would take: overall, or of a yearly extreme."""
+    return bool(law["scope"] == "overall" or law["reference_period"] == "year")
+
+
+def laws_to_draw(laws: Sequence[Row], in_cases: Collection[str]) -> set[str]:
+    """The main laws and those of the cases; then, while there is room, whole classes of others.
+
+    A class is one scope of one kind, so that like series are shown alike. Regimes come last.
+    """
+    chosen = set()
+    classes = defaultdict(set)
+    for law in laws:
+        if is_main(law) or law["law_id"] in in_cases:
+            chosen.add(law["law_id"])
+        else:
+            classes[law["scope"], law["kind"]].add(law["law_id"])
+    # Main laws take up at most half the room: many tags must not crowd out a few steel groups.
+    room = _MOST_FIGURES - min(len(chosen), _MOST_FIGURES // 2)
+    for key in sorted(classes, key=lambda key: (key[0] == "regime", len(classes[key]), key)):
+        if len(classes[key]) <= room:
+            chosen |= classes[key]
+            room -= len(classes[key])
+    return chosen

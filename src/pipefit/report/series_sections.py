@@ -1,0 +1,188 @@
+"""What the page shows of one series: its figures, its tables and a card for each law."""
+
+from __future__ import annotations
+
+import json
+from collections import defaultdict
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+from matplotlib.figure import Figure
+
+from pipefit.correlation.stored import correlation_from_row
+from pipefit.report.correlation_figure import correlation_figure
+from pipefit.report.embedding import Gallery, Picture
+from pipefit.report.law_figure import LawView, law_figure
+from pipefit.report.pressure_figures import loads_figure, regimes_figure
+from pipefit.report.specimen_figures import groups_figure, profile_figure
+from pipefit.report.temperature_figures import envelope_figure, seasons_figure
+from pipefit.report.words import anchor, name
+from pipefit.store.database import Database
+from pipefit.store.snapshots import Row
+
+_MOST_GROUPS = 30
+
+
+@dataclass(frozen=True)
+class LawCard:
+    law: Row
+    parameters: dict[str, Any]
+    candidates: list[Row]
+    tests: list[Row]
+    picture: Picture | None
+
+
+@dataclass(frozen=True)
+class SeriesSection:
+    """`row` is the series' row of `series`; `tables` has its rows of the tables that are shown."""
+
+    row: Row
+    laws: dict[str, Row]
+    tables: dict[str, list[Row]]
+    pictures: list[Picture] = field(default_factory=list)
+    correlations: list[tuple[Row, Picture | None]] = field(default_factory=list)
+    cards: dict[str, LawCard] = field(default_factory=dict)
+
+    def place_of(self, law_id: str) -> str:
+        """The anchor of a law's card, or of the series if the law has none."""
+        if law_id in self.cards:
+            return anchor(law_id, "law")
+        return anchor(self.row["series_id"], "series")
+
+
+_SHOWN = (
+    "operation",
+    "regimes",
+    "modes",
+    "cycles",
+    "seasonal_models",
+    "characteristic_values",
+    "pooling",
+    "drift",
+)
+
+
+def series_section(
+    database: Database, row: Row, laws: Sequence[Row], drawn: Collection[str], gallery: Gallery
+) -> SeriesSection:
+    """The section of the series in `row`. Of its `laws`, those in `drawn` get a figure."""
+    series_id = row["series_id"]
+    section = SeriesSection(
+        row,
+        {law["law_id"]: law for law in laws},
+        {table: database.rows(table, series_id) for table in _SHOWN},
+    )
+    outlines = {outline["law_id"]: outline for outline in database.rows("outlines", series_id)}
+    _draw_log(database, section, gallery)
+    _draw_profile(database, section, gallery)
+    _draw_groups(section, outlines, gallery)
+    # The scatter of a log about its regimes or seasons is a detail, drawn with the other details.
+    detailed = all(law["law_id"] in drawn for law in laws if law["scope"] != "regime")
+    for correlation in database.rows("correlations", series_id):
+        picture = None
+        if correlation["lags"] and (detailed or correlation["law_id"] in drawn):
+            caption = f"{correlation['correlation_id']}: correlation function and spectrum"
+            picture = gallery.draw(caption, _correlation_figure, correlation)
+        section.correlations.append((correlation, picture))
+    candidates, tests = (_by_law(database.rows(t, series_id)) for t in ("candidates", "tests"))
+    for law_id, law in section.laws.items():
+        if law["scope"] == "regime" and law_id not in drawn:
+            continue
+        picture = None
+        if law_id in drawn and law["family"] and law["n"] and law_id in outlines:
+            caption = f"{law_id}: histogram and probability plot"
+            picture = gallery.draw(caption, _law_figure, law, outlines[law_id], candidates[law_id])
+        parameters = json.loads(law["parameters"] or "{}")
+        section.cards[law_id] = LawCard(law, parameters, candidates[law_id], tests[law_id], picture)
+    return section
+
+
+def _law_figure(law: Row, outline: Row, candidates: Sequence[Row]) -> Figure:
+    return law_figure(LawView.stored(law, outline, candidates))
+
+
+def _correlation_figure(row: Row) -> Figure:
+    return correlation_figure(correlation_from_row(row))
+
+
+def _by_law(rows: Sequence[Row]) -> dict[str, list[Row]]:
+    found = defaultdict(list)
+    for row in rows:
+        found[row["law_id"]].append(row)
+    return found
+
+
+def _draw_log(database: Database, section: SeriesSection, gallery: Gallery) -> None:
+    series_id, tables = section.row["series_id"], section.tables
+    for trace in database.rows("traces", series_id):
+        for model in tables["seasonal_models"]:
+            caption, quantity = f"{series_id}: readings and seasonal model", section.row["quantity"]
+            section.pictures.append(gallery.draw(caption, seasons_figure, trace, model, quantity))
+        for operation in tables["operation"]:
+            regimes, extremes = tables["regimes"], database.rows("extremes", series_id)
+            caption = f"{series_id}: readings and regimes"
+            section.pictures.append(
+                gallery.draw(caption, regimes_figure, trace, regimes, operation)
+            )
+            caption = f"{series_id}: modes, maxima and cycles"
+            section.pictures.append(
+                gallery.draw(caption, loads_figure, regimes, extremes, tables["cycles"], operation)
+            )
+
+
+def _draw_profile(database: Database, section: SeriesSection, gallery: Gallery) -> None:
+    series_id = section.row["series_id"]
+    overall = section.laws.get(f"{series_id}/overall")
+    # The readings of a series whose refit failed are no longer those behind its laws.
+    if overall is None or overall["start_position"] is None or section.row["error"]:
+        return
+    prefix = f"{series_id}/stretch/"
+    laws = [overall, *(law for law_id, law in section.laws.items() if law_id.startswith(prefix))]
+    caption = f"{series_id}: values along the route"
+    section.pictures.append(
+        gallery.draw(caption, lambda: profile_figure(database.readings(series_id), laws))
+    )
+
+
+def _draw_groups(section: SeriesSection, outlines: dict[str, Row], gallery: Gallery) -> None:
+    series_id = section.row["series_id"]
+    prefix = f"{series_id}/group/"
+    groupings: dict[str, list[tuple[str, Row]]] = defaultdict(list)
+    for law_id, law in section.laws.items():
+        if law_id.startswith(prefix) and law_id in outlines:
+            pairs = [part.partition("=") for part in law_id.removeprefix(prefix).split("/")]
+            attributes, _, values = zip(*pairs, strict=True)
+            label = ", ".join(values).replace("%2F", "/").replace("%252F", "%2F")
+            groupings[" and ".join(map(name, attributes))].append((label, law))
+    characteristic = {row["law_id"]: row for row in section.tables["characteristic_values"]}
+    overall = [
+        ("overall", section.laws[key]) for key in [f"{series_id}/overall"] if key in outlines
+    ]
+    for attribute, groups in groupings.items():
+        title = f"By {attribute}"
+        if len(groups) > _MOST_GROUPS:
+            title += f": the {_MOST_GROUPS} largest of {len(groups):,} groups"
+            largest = sorted(range(len(groups)), key=lambda k: -groups[k][1]["n"])[:_MOST_GROUPS]
+            groups = [groups[k] for k in sorted(largest)]
+        caption = f"{series_id}: groups by {attribute}"
+        section.pictures.append(
+            gallery.draw(caption, groups_figure, title, overall + groups, outlines, characteristic)
+        )
+
+
+def envelopes(sections: Sequence[SeriesSection], gallery: Gallery) -> dict[str, Picture]:
+    """For each section folder whose sensors lie at two depths or more, the envelope by depth."""
+    folders: dict[str, list[SeriesSection]] = defaultdict(list)
+    for section in sections:
+        law = section.laws.get(f"{section.row['series_id']}/overall")
+        if law and law["quantity"] == "temperature" and law["depth"] is not None and law["n"]:
+            folders[law["section"]].append(section)
+    pictures = {}
+    for folder, members in folders.items():
+        laws = [member.laws[f"{member.row['series_id']}/overall"] for member in members]
+        if len({law["depth"] for law in laws}) > 1:
+            models = [row for member in members for row in member.tables["seasonal_models"]]
+            caption = f"{folder or 'temperature'}: envelope by depth"
+            pictures[folder] = gallery.draw(caption, envelope_figure, laws, models)
+    return pictures
