@@ -9,7 +9,7 @@ from pipefit.series.log import DAY, YEAR, Log
 from pipefit.series.periods import periods_of
 
 # The share of a period that must be logged for its maximum to count as the period's.
-COMPLETE = 0.8
+_COMPLETE = 0.9
 # A record's own maximum may be this rare under the law that is drawn from it, and no rarer.
 _RAREST = 0.05
 
@@ -29,7 +29,7 @@ def period_peaks(log: Log, period: str, sign: int = 1) -> IntArray:
     peaks = np.array(
         [a + values[a:b].argmax() for a, b in zip(firsts[logged], stops[logged], strict=True)]
     )
-    complete = periods.coverage[logged] >= COMPLETE
+    complete = periods.coverage[logged] >= _COMPLETE
     if not complete.any():
         return peaks[:0]
     return peaks[complete | (values[peaks] > np.median(values[peaks[complete]]))]
