@@ -107,7 +107,7 @@ _GAUGE = ("gauge", "gage", "g", "rel", "ü", "изб", "надл", "и")
 
 def find_unit(text: str) -> Unit | None:
     """The unit that `text` spells, or None when it is not one of the common units."""
-    name = _tidy(text)
+    name = _tidy(text.replace("гПа", "hPa"))  # only its case tells it from "ГПа"
     if name in _UNITS:
         return _UNITS[name]
     for suffix in _ABSOLUTE + _GAUGE:

@@ -1,0 +1,108 @@
+"""What a specimen can be grouped by: from its row, or from the lines above the header."""
+
+from __future__ import annotations
+
+import re
+from dataclasses import replace
+
+import numpy as np
+
+from pipefit.arrays import Array
+from pipefit.quantities import NUMBER_ATTRIBUTES, TEXT_ATTRIBUTES
+from pipefit.readers.account import Account, at_lines
+from pipefit.readers.cells import cells_of, distinct
+from pipefit.readers.table import Column, Table
+from pipefit.readers.values import hinted_unit, stored_unit
+from pipefit.readers.vocabulary import words
+from pipefit.units import find_unit, rescale
+
+ROOM_TEMPERATURE = 23.0  # degC, as ISO 6892-1 has it
+
+_ROOM = re.compile(r"(r ?t|room|ambient|amb|к[іо]мнатн\w*)\b")
+_BLANK = re.compile(r"[-–—?]*|#?n/?a|nan|null", re.IGNORECASE)
+_DITTO = ('"', "-//-", "-«-", "»", "〃", "ditto", "то же", "те саме")
+
+
+def read_attributes(table: Table, account: Account) -> tuple[dict[str, np.ndarray], list[Column]]:
+    """Each attribute that the table gives, by the row; and the columns that gave them."""
+    rows = len(table.lines)
+    stated = [
+        Column(fact.label, cells_of([fact.values[0]] * rows))
+        for fact in table.facts
+        if fact.values and fact.label.role not in ("specimen", None)
+    ]
+    whole = replace(table, columns=table.columns + stated)
+    found: dict[str, np.ndarray] = {}
+    used = []
+    for name in ("specimen", *TEXT_ATTRIBUTES, *NUMBER_ATTRIBUTES):
+        columns = whole.with_role(name)
+        if name == "test_temperature" and account.kind == "tensile":
+            columns += [
+                c
+                for c in table.columns
+                if words(c.label.name) in ("t", "т") and c.label.has("temperature")
+            ]
+        if columns:
+            # An id is unique where a name may not be, and a test temperature beats a plain one.
+            column = min(
+                columns, key=lambda c: not re.search(r"\b(id|test)\b", words(c.label.name))
+            )
+            is_number = name in NUMBER_ATTRIBUTES
+            found[name] = _numbers(column, name, table, account) if is_number else _texts(column)
+            account.note("attributes", name, column.label.name)
+            used.append(column)
+    groups = [
+        whole.called(name, "group_by")[0]
+        for name in account.hints.group_by or ()
+        if name not in found
+    ]
+    named = [found[name] for name in account.hints.group_by or () if name in found]
+    if groups or len(named) > 1:
+        parts = zip(*named, *map(_texts, groups), strict=True)
+        texts = [", ".join(map(_spelt, row)) for row in parts]
+        found["group"] = np.array([text if text.strip("-, ") else None for text in texts], object)
+    return found, used + groups
+
+
+def _spelt(value: str | float | None) -> str:
+    if isinstance(value, float):
+        return "-" if np.isnan(value) else f"{value:g}"
+    return value or "-"
+
+
+def _texts(column: Column) -> np.ndarray:
+    texts, codes = distinct(column.cells)
+    # Rows that say "the same" take the text of the last row that said something.
+    ditto = np.array([text.casefold() in _DITTO for text in texts], bool)[codes]
+    codes = codes[np.maximum.accumulate(np.where(ditto, 0, np.arange(len(codes))))]
+    return np.array([None if _BLANK.fullmatch(text) else text for text in texts], object)[codes]
+
+
+def _numbers(column: Column, name: str, table: Table, account: Account) -> Array:
+    texts = _texts(column)
+    read = {text: _number(text, column, name, account) for text in dict.fromkeys(texts) if text}
+    values = np.array([read.get(text, np.nan) for text in texts], float)
+    unread = np.isnan(values) & texts.astype(bool)
+    if unread.any():
+        where = at_lines(table.lines_of(column)[unread])
+        account.warn(f"'{column.label.name}' cannot be read at {where}, and is left empty there.")
+    return values
+
+
+def _number(text: str, column: Column, name: str, account: Account) -> float:
+    if name == "year_made":
+        year = re.search(r"(?<!\d)(18|19|20)\d\d(?!\d)", text)
+        return float(year[0]) if year else np.nan
+    if name == "test_temperature" and _ROOM.match(words(text)):
+        return ROOM_TEMPERATURE
+    found = re.fullmatch(r"([-+]?\d{1,4}(?:[.,]\d+)?) ?(\D*)", re.sub("[−–]", "-", text))
+    if found is None:
+        return np.nan
+    value = float(found[1].replace(",", "."))
+    if name != "test_temperature":
+        return value if value >= 0 else np.nan
+    unit = find_unit(found[2] or hinted_unit(column.label, account) or column.label.unit_text)
+    if unit is None or unit.dimension != "temperature":
+        account.warn(f"'{column.label.name}' states no unit and is taken as degC.")
+        return value
+    return round(rescale(value, unit, stored_unit("temperature")), 2)

@@ -1,0 +1,129 @@
+"""Histograms of any kind: a lower edge, an upper edge and a count in each row."""
+
+from __future__ import annotations
+
+import re
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from pipefit.errors import InputError
+from pipefit.quantities import QUANTITIES, TIME_SERIES_KINDS
+from pipefit.readers.account import Account
+from pipefit.readers.cells import as_text, cells_of, filled, is_date, is_number, share
+from pipefit.readers.labels import parse_label
+from pipefit.readers.table import Column, Table
+from pipefit.readers.values import measure, to_stored
+from pipefit.readers.vocabulary import SUMMARY, words
+
+_COUNT = re.compile(
+    r"^(bin |observed |absolute )?(counts?|freq\w*|n|n ?i|observed|observations|occurrences|"
+    r"(number|no) of \w+|number|частота|кількість( \w+)?|количество( \w+)?|число( \w+)?)$"
+)
+_LOWER = re.compile(r"(?i)(?<![^\W_])(from|lower|low|left|min|start|від|от|нижн\w+)(?![^\W_])")
+_UPPER = re.compile(r"(?i)(?<![^\W_])(to|upper|high|right|max|end|до|верхн\w+)(?![^\W_])")
+_RANGE = re.compile(r"[\[(]?([-−]?[\d.,]+?) ?(?:[-–—…÷;]|\.{2,3}|to|до|, ) ?([-−]?[\d.,]+)[\])]?")
+_EDGE_WORDS = re.compile(r"(?i)(?<![^\W_])(edge|bound|limit|bin|class|interval|range)(?![^\W_])")
+
+
+def find_histogram(table: Table, account: Account) -> tuple[Column, Column, Column] | None:
+    """The columns of lower edges, upper edges and counts, if `table` is a histogram."""
+    counts = [c for c in table.columns if _COUNT.match(words(c.label.name)) and c.sample]
+    if not counts or any(is_date(text) for c in table.columns for text in c.sample[:3]):
+        return None
+    lower, upper = (
+        next((c for c in table.columns if side.search(c.label.name) and _is_edge(c, account)), None)
+        for side in (_LOWER, _UPPER)
+    )
+    ranges = [c for c in table.columns if share(c.sample, _RANGE.fullmatch) > 0.5]
+    ranges = [column for column in ranges if _is_edge(column, account)]
+    edges = [lower, upper] if lower and upper and lower is not upper else ranges[:1]
+    others = [c for c in table.with_role(*QUANTITIES[account.kind]) if c not in edges]
+    if not edges or any(not re.search(r"\b(mid|cent|серед)", words(c.label.name)) for c in others):
+        tally = re.match("count|freq|частота", words(counts[-1].label.name))
+        if tally and len(others) == 1 and len(table.columns) == 2:
+            raise InputError(
+                f"it counts values of '{others[0].label.name}', but gives no edges for the bins. "
+                "Give a histogram three columns: from, to and count."
+            )
+        return None
+    if len(edges) == 1:
+        found = [_RANGE.fullmatch(text) for text in as_text(edges[0].cells).to_pylist()]
+        edges = [
+            replace(edges[0], cells=cells_of([match[side] if match else "" for match in found]))
+            for side in (1, 2)
+        ]
+    return edges[0], edges[1], counts[-1]
+
+
+def _bare_role(column: Column, kind: str) -> str | None:
+    name = _EDGE_WORDS.sub("", _UPPER.sub("", _LOWER.sub("", column.label.name)))
+    return parse_label(name.strip(" _,"), kind).role
+
+
+def _is_edge(column: Column, account: Account) -> bool:
+    """From and to may also bound a depth or a stretch of the route."""
+    return _bare_role(column, account.kind) not in ("depth", "position", "time", "specimen")
+
+
+def read_histogram(
+    table: Table, columns: tuple[Column, Column, Column], account: Account
+) -> pd.DataFrame:
+    quantity = _quantity(table, columns[0], account)
+    unit = columns[0].label.unit_text or columns[1].label.unit_text
+    lower, upper = (
+        to_stored(
+            measure(column, table, account),
+            slice(None),
+            replace(column.label, unit_text=column.label.unit_text or unit, role=quantity),
+            quantity,
+            table,
+            account,
+        )
+        for column in columns[:2]
+    )
+    counts = measure(columns[2], table, account).numbers
+    names = as_text(table.columns[0].cells).to_pylist()
+    edged = np.isfinite(lower) & np.isfinite(upper)
+    total = np.array([bool(SUMMARY.match(words(name))) and not is_number(name) for name in names])
+    total |= np.isnan(lower) & np.isnan(upper) & (counts == np.nansum(counts[edged]))
+    aside = total | (~edged & ~(counts > 0))
+    account.reject(table.lines[aside], "not a bin", text=np.array(names)[aside])
+    counts = np.where(filled(columns[2].cells), counts, 0)
+    whole = (counts >= 0) & (counts < 1e15) & (counts == np.round(counts))
+    # Leaving one bin out would bend the whole law, so any fault refuses the file.
+    for bad, fault in (
+        (~edged, "the bin lacks an edge. Give every bin, the outer ones too, two numbers"),
+        (~(lower < upper), "the bin's lower edge is not below its upper edge. Correct it"),
+        (
+            ~whole | columns[2].label.has("ratio"),
+            "the count is not a whole number. Give counts, not shares",
+        ),
+    ):
+        if (bad & ~aside).any():
+            raise InputError(f"line {table.lines[bad & ~aside][0]}: {fault}.")
+    frame = pd.DataFrame({"lower": lower, "upper": upper, "count": counts, "line": table.lines})
+    frame = frame[~aside].sort_values("lower", ignore_index=True)
+    overlaps = frame["lower"].to_numpy()[1:] < frame["upper"].to_numpy()[:-1]
+    if overlaps.any():
+        line = frame["line"].to_numpy()[1:][overlaps][0]
+        raise InputError(f"line {line}: the bin overlaps another. Keep one histogram a file.")
+    if not frame["count"].sum():
+        raise InputError("every count of the histogram is zero. Export it again.")
+    account.detected["layout"] = "histogram"
+    return frame.assign(quantity=quantity, value=frame["lower"] / 2 + frame["upper"] / 2)
+
+
+def _quantity(table: Table, edge: Column, account: Account) -> str:
+    kind = account.kind
+    named = [_bare_role(edge, kind), *(parse_label(note, kind).role for note in edge.label.notes)]
+    named += [fact.label.role for fact in table.facts if not fact.values]
+    default = kind if kind in TIME_SERIES_KINDS else None
+    found = account.hints.quantity or next((r for r in named if r in QUANTITIES[kind]), default)
+    if found is None:
+        raise InputError(
+            f"the histogram does not say what it counts. Set `quantity` to one of "
+            f"{', '.join(QUANTITIES[kind])}."
+        )
+    return found

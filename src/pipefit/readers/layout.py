@@ -1,0 +1,296 @@
+"""Finding the tables in a grid: titles, header rows, units, data, and further tables below."""
+
+from __future__ import annotations
+
+import re
+from dataclasses import dataclass, replace
+from itertools import groupby
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from pipefit.errors import InputError
+from pipefit.quantities import ATTRIBUTES, QUANTITIES, TIME_SERIES_KINDS
+from pipefit.readers import limits
+from pipefit.readers.account import Account
+from pipefit.readers.cells import filled, is_amount, is_date, is_number, is_value
+from pipefit.readers.headers import facts_in, labels_of, names_known
+from pipefit.readers.labels import Label, is_unit, parse_label
+from pipefit.readers.table import Column, Fact, Grid, Row, Table
+
+_HEAD_ROWS = (60, 1000)
+_ROWS_JUDGED = 20
+_HEADER_BLOCK = 12
+
+
+@dataclass(frozen=True)
+class _Section:
+    """Rows of a grid: the lines above the header start at `top`, and the data at `start`."""
+
+    top: int
+    header: int | None
+    start: int
+
+
+def find_tables(grid: Grid, account: Account) -> list[Table]:
+    """The tables of `grid`, from the top. Parts under a repeated header are one table."""
+    first = _first_section(grid, account)
+    sections = [first, *_later_sections(grid, first, account)]
+    stops = [section.top for section in sections[1:]] + [len(grid.lines)]
+    parts: dict[object, list[Table]] = {}
+    tables: list[Table] = []
+    for section, stop in zip(sections, stops, strict=True):
+        table = _table(grid, section, stop, account)
+        if tables:
+            table = _continuing(tables[-1], table)
+        tables.append(table)
+        said = [table.fact(role) for role in (*ATTRIBUTES, "tag", "place", "unit", "zone")]
+        labels = [(column.label.text, column.label.unit_text) for column in table.columns]
+        serials = [f.label.text for f in table.facts if f.label.text.startswith("Logger")]
+        parts.setdefault((*said, *labels, *serials), []).append(table)
+    return [_joined(same) for same in parts.values()]
+
+
+def _is_words(row: Row, below: Row, kind: str) -> bool:
+    """Whether a row holds names and no readings. Depths may serve as names: "Date,0.5,1.0"."""
+    cells = [cell for cell in row if cell]
+    if cells[0].startswith(("# ", "//")) and len(cells[0]) > 2 and not is_date(cells[0][2:]):
+        return True
+    if not any(is_value(cell) or is_amount(cell) for cell in cells):
+        return True
+    if any(map(is_date, cells)):
+        return False
+    over_dates = (cell for cell, under in zip(row, below, strict=True) if is_date(under))
+    return any(parse_label(cell, kind).role in ("time", "depth") for cell in over_dates)
+
+
+def _is_statement(row: Row, kind: str) -> bool:
+    """Whether a row reads "Heat: 4711", so that it is neither a header nor data."""
+    cells = [cell for cell in row if cell]
+    if cells[0] == "TOA5" or (cells[0].endswith((":", "=")) and not cells[-1].endswith(":")):
+        return True
+    named = parse_label(cells[0], kind).role in (*ATTRIBUTES, "specimen")
+    return named and len(cells) == 2 and is_value(cells[1])
+
+
+def _best_header(rows: list[Row], block: range, data: list[Row], account: Account) -> int | None:
+    """Among a `block` of rows of words, the one that names the columns of `data`."""
+    used = {index for row in data for index, cell in enumerate(row) if cell}
+
+    def merit(index: int) -> tuple[bool, int, int, int]:
+        named = {place for place, cell in enumerate(rows[index]) if cell}
+        covered = len(named & used)
+        return covered > 1, names_known(rows[index], account), covered, index
+
+    def could_be(row: Row) -> bool:
+        cells = [cell for cell in row if cell]
+        if all(map(is_unit, cells)) and not names_known(row, account):
+            return False
+        lone = len(cells) == 1 and len(used) > 1 and bool(row[0])
+        return not lone and not _is_statement(row, account.kind)
+
+    return max((index for index in block if could_be(rows[index])), key=merit, default=None)
+
+
+def _first_section(grid: Grid, account: Account) -> _Section:
+    """The header with the most under it. A preamble's rows can look like a small table."""
+    kind = account.kind
+    for size in _HEAD_ROWS:
+        rows = grid.rows(0, min(size, max(200_000 // max(len(grid.columns), 1), 12)))
+        words = [
+            _is_words(row, below, kind) or _is_statement(row, kind)
+            for row, below in zip(rows, [*rows[1:], *rows[-1:]], strict=True)
+        ]
+        found: list[tuple[float, bool, _Section]] = []
+        runs = [(same, list(run)) for same, run in groupby(range(len(rows)), words.__getitem__)]
+        for (same, block), (_, run) in zip(runs, runs[1:], strict=False):
+            data = [rows[index] for index in run[:_ROWS_JUDGED]]
+            header = _best_header(rows, range(block[0], run[0]), data, account) if same else None
+            if header is not None:
+                known = names_known(rows[header], account)
+                merit = (1 + min(known, 3)) ** 2 * sum(is_value(c) for row in data for c in row)
+                plain = known > 1 and _heads_readings(rows[header], data, kind)
+                found.append((merit, plain, _Section(0, header, run[0])))
+        sure = next((section for _, plain, section in found if plain), None)
+        if sure is not None:
+            return sure
+    if all(words):
+        raise InputError("it has no rows of numbers. Export it again, with its data.")
+    start = words.index(False)
+    # A remark in the midst of a table with no header is no header.
+    found = [
+        item for item in found if item[2].start == start or not _dated(rows[start : start + 3])
+    ]
+    return max(found, key=lambda item: item[0])[2] if found else _Section(0, None, start)
+
+
+def _dated(rows: list[Row]) -> bool:
+    return all(is_date(row[0]) and any(map(is_number, row)) for row in rows)
+
+
+def _heads_readings(header: Row, data: list[Row], kind: str) -> bool:
+    """Whether `header` is plainly that of a table of this kind."""
+    roles = [parse_label(cell, kind).role for cell in header]
+    wanted = ("time",) if kind in TIME_SERIES_KINDS else QUANTITIES[kind]
+    enough = min(len(data), 2)
+    return any(
+        sum(is_value(row[index]) for row in data) >= enough
+        and any(sum(map(is_value, row)) > (kind in TIME_SERIES_KINDS) for row in data)
+        for index, role in enumerate(roles)
+        if role in wanted
+    )
+
+
+def _later_sections(grid: Grid, first: _Section, account: Account) -> list[_Section]:
+    """Headers further down: files that were joined, pages, or a table of another sort."""
+    kind = account.kind
+    data = grid.rows(first.start, first.start + 5)
+    weights = [sum(is_value(c) + is_date(c) for c in cells) for cells in zip(*data, strict=True)]
+    key = grid.columns[int(np.argmax(weights))]
+    # Every letter sorts after the digits, so a comparison finds the few rows worth a look.
+    odd = pc.or_(pc.greater(key, ":"), pc.less(key, "+"))
+    suspects = np.flatnonzero(np.asarray(odd, dtype=bool))
+    suspects = suspects[suspects > first.start][: limits.TABLES * _HEADER_BLOCK]
+    header = grid.rows(first.header, first.header + 1)[0] if first.header is not None else None
+    sections: list[_Section] = []
+    for index, row in zip(suspects.tolist(), grid.rows_at(suspects), strict=True):
+        floor = (sections[-1] if sections else first).start
+        if index <= floor or any(map(is_date, row)):
+            continue
+        timed = kind in TIME_SERIES_KINDS and parse_label(row[0], kind).role == "time"
+        if row != header and not timed:
+            if any(map(is_value, row)) or names_known(row, account) < 2:
+                continue
+        low = max(index - 4 * _HEADER_BLOCK, floor + 1)
+        near = grid.rows(low, index + _HEADER_BLOCK)
+        wordy = [_is_words(other, other, kind) or _is_statement(other, kind) for other in near]
+        top, start = index, index + 1
+        while top > low and wordy[top - 1 - low]:
+            top -= 1
+        while start - low < len(near) and wordy[start - low]:
+            start += 1
+        if start < len(grid.lines) and sum(map(bool, row)) > 1:
+            sections.append(_Section(top, index, start))
+            limits.check(len(sections), limits.TABLES, "headers")
+    return sections
+
+
+def _table(grid: Grid, section: _Section, stop: int, account: Account) -> Table:
+    rows = grid.rows(section.top, section.start)
+    data = grid.rows(section.start, min(section.start + _ROWS_JUDGED, stop))
+    lines = grid.lines[section.top : section.start].tolist()
+    at = len(rows) if section.header is None else section.header - section.top
+    labels, units_row = labels_of(rows, at, data, account.kind)
+    start = section.start
+    numbering = [cell for cell in data[0] if cell]
+    if len(numbering) > 2 and numbering == [str(n + 1) for n in range(len(numbering))]:
+        start += section.header is not None  # forms number their columns under the names
+    columns = [Column(label, c[start:stop]) for label, c in zip(labels, grid.columns, strict=True)]
+    facts = facts_in(rows[:at], lines, account.kind)
+    header_line = None if section.header is None else lines[at]
+    table = Table(columns, grid.lines[start:stop], facts, grid.delimiter, header_line)
+    for row, line in zip(rows[:at], lines, strict=False):
+        if _dated([row]):
+            account.reject([line], "above the header", text=_joined_text(row))
+    for index in range(at + 1, len(rows)):
+        if index != units_row and rows[index][0] and account.kind not in TIME_SERIES_KINDS:
+            account.reject([lines[index]], "no numbers in the row", text=_joined_text(rows[index]))
+    return _whole_rows(table, grid, account)
+
+
+def _joined_text(row: Row) -> str:
+    return " ".join(filter(None, row))[:100]
+
+
+def _whole_rows(table: Table, grid: Grid, account: Account) -> Table:
+    """`table` without damaged rows, and without those whose cells spill past the header."""
+    faults = {reason: np.zeros(len(table.lines), bool) for reason in set(grid.damaged.values())}
+    for reason, rows in faults.items():
+        rows |= np.isin(table.lines, [line for line, why in grid.damaged.items() if why == reason])
+    width = max((i + 1 for i, c in enumerate(table.columns) if c.label.text), default=0)
+    columns = table.columns
+    while len(columns) > width and not columns[-1].sample and not filled(columns[-1].cells).any():
+        columns = columns[:-1]
+    table = replace(table, columns=columns)
+    if table.header_line is not None and grid.delimiter is not None and len(columns) > width:
+        table, spilt = _spill(table, width, account)
+        faults["more cells than the header has names"] = spilt
+    keep = np.ones(len(table.lines), bool)
+    for reason, rows in sorted(faults.items()):
+        found = np.flatnonzero(rows & keep)
+        texts = [column.text_at(found) for column in table.columns[:8]]
+        account.reject(table.lines[found], reason, text=pc.binary_join_element_wise(*texts, " "))
+        keep &= ~rows
+    named = [
+        column if column.label.text else _unnamed(column, index)
+        for index, column in enumerate(table.columns)
+    ]
+    return replace(table, columns=named).keep(keep)
+
+
+def _unnamed(column: Column, index: int) -> Column:
+    return replace(column, label=replace(column.label, name=f"column {index + 1}"))
+
+
+def _spill(table: Table, width: int, account: Account) -> tuple[Table, np.ndarray]:
+    """Make sense of cells past the last name; and give the rows that they put in doubt."""
+    named, extra = table.columns[:width], table.columns[width:]
+    spills = [filled(column.cells) for column in extra]
+    numbers = [cell for column in table.columns for cell in column.sample if is_number(cell)]
+    fractions = sum(cell.isdecimal() for cell in extra[0].sample) > 0.5 * len(extra[0].sample)
+    first = named[0]
+    counts = first.sample[:3] in (["0", "1", "2"], ["1", "2", "3"])
+    dated = any(map(is_date, first.sample[:3])) and first.label.role != "time"
+    measured = first.label.role in (*QUANTITIES[account.kind], "time", "position")
+    if spills[0].mean() > 0.9 and measured and (counts or dated):
+        # R and pandas can leave the column of row names out of the header.
+        labels = [Label("", ""), *(column.label for column in table.columns)]
+        shifted = [replace(c, label=label) for c, label in zip(table.columns, labels, strict=False)]
+        return replace(table, columns=shifted), np.zeros(len(table.lines), bool)
+    if table.delimiter == "," and fractions and not any("." in cell for cell in numbers):
+        if spills[0].mean() > 0.2:
+            raise InputError(
+                f"line {table.lines[spills[0]][0]} has more cells than the header has names; "
+                "commas seem to part both the cells and the decimals. Export it again with "
+                "semicolons or with decimal points."
+            )
+    spilt = np.zeros(len(table.lines), bool)
+    for column, rows in zip(extra, spills, strict=True):
+        # A column that most rows have merely lacks a name, and a remark shifts no number.
+        if rows.mean() <= 0.9 and (any(map(is_value, column.sample)) or _ends_in_text(named)):
+            spilt |= rows
+    return table, spilt
+
+
+def _ends_in_text(columns: list[Column]) -> bool:
+    """Whether the last column holds words, so that a shifted row would spill words."""
+    last = columns[-1].sample
+    return 2 * sum(map(is_value, last)) < len(last)
+
+
+def _continuing(above: Table, table: Table) -> Table:
+    """A repeated header need not repeat the units, or what was said above it."""
+    if [c.label.text for c in above.columns] != [c.label.text for c in table.columns]:
+        return table
+    columns = [
+        column if column.label.unit_text else replace(column, label=earlier.label)
+        for column, earlier in zip(table.columns, above.columns, strict=True)
+    ]
+    said = {re.sub(r"\d", "", fact.label.name) for fact in table.facts}
+    kept: list[Fact] = [f for f in above.facts if re.sub(r"\d", "", f.label.name) not in said]
+    return replace(table, columns=columns, facts=(*table.facts, *kept))
+
+
+def _joined(tables: list[Table]) -> Table:
+    if len(tables) == 1:
+        return tables[0]
+    columns = [
+        replace(same[0], cells=pa.chunked_array([pa.concat_arrays(_chunks(same))]))
+        for same in zip(*(table.columns for table in tables), strict=True)
+    ]
+    return replace(tables[0], columns=columns, lines=np.concatenate([t.lines for t in tables]))
+
+
+def _chunks(columns: tuple[Column, ...]) -> list[pa.Array]:
+    return [pa.array([], pa.string()), *(c for column in columns for c in column.cells.chunks)]

@@ -1,0 +1,202 @@
+"""Where along the route a row lies: by chainage, or by coordinates projected on to the route."""
+
+from __future__ import annotations
+
+import re
+from dataclasses import replace
+
+import numpy as np
+
+from pipefit.arrays import Array
+from pipefit.errors import InputError
+from pipefit.readers.account import Account, at_lines
+from pipefit.readers.cells import as_text, cells_of, filled
+from pipefit.readers.table import Column, Table
+from pipefit.readers.values import coded_missing, hinted_unit, measure
+from pipefit.readers.vocabulary import words
+from pipefit.units import find_unit
+
+_PLUS = re.compile(r"([^\W\d]*)\.? ?(-?)(\d{1,6}) ?\+ ?(\d{1,4})([.,]\d+)?")
+# WGS 84
+_EQUATOR_RADIUS = 6_378_137.0
+_ECCENTRICITY_SQUARED = 6.694_379_990_14e-3
+
+
+def lengths(column: Column, table: Table, account: Account, assumed: str = "") -> Array | None:
+    """A column of lengths in m; None, with a warning, when nothing gives its unit."""
+    measured = measure(column, table, account)
+    hint = account.hints.unit if account.kind != "geometry" else None
+    stated = hinted_unit(column.label, account) or column.label.unit_text or assumed
+    stated = stated or (hint if isinstance(hint, str) else "")
+    units = [find_unit(text or stated) for text in measured.units or [""]]
+    scales = np.array([float(u.scale) if u and u.dimension == "length" else np.nan for u in units])
+    if np.isnan(scales).all():
+        account.warn(
+            f"'{column.label.name}' has no unit of length, so it is not used. Write the unit in "
+            f'its header, or set unit = {{ "{column.label.name}" = "m" }}.'
+        )
+        return None
+    numbers = np.where(np.isin(measured.numbers, (-999, -9999)), np.nan, measured.numbers)
+    numbers[np.abs(numbers) > 1e9] = np.nan
+    return np.round(numbers * scales[0 if measured.codes is None else measured.codes], 9)
+
+
+def find_positions(table: Table, account: Account) -> tuple[Array | None, list[Column]]:
+    """Each row's position in m, if the table gives one; and the columns that gave it."""
+    positions, used = _positions(table, account)
+    if positions is not None:
+        account.detected["position"] = " + ".join(column.label.name for column in used)
+        if np.isnan(positions).any():
+            account.warn(
+                f"No position can be read at {at_lines(table.lines[np.isnan(positions)])}."
+            )
+    return positions, used if positions is not None else []
+
+
+def _positions(table: Table, account: Account) -> tuple[Array | None, list[Column]]:
+    by_plus = [c for c in table.columns if c.sample and all(map(_PLUS.fullmatch, c.sample[:5]))]
+    # "Position" and "station" are also the names of clock positions and of places.
+    named = sorted(table.with_role("position"), key=lambda c: c.label.unit is None)
+    for column in (c for c in [*named, *by_plus] if any(map(_PLUS.fullmatch, c.sample))):
+        return _chainages(column, table, account), [column]
+    pair = _coordinates(table)
+    for column in named:
+        if any(re.match(r"-?[\d.,]+( ?[^\W\d]+)?$|[\d ]+", text) for text in column.sample):
+            picket = re.search(r"^(пк|п[иі]кет)$", words(column.label.name))
+            if picket and not column.label.unit_text:
+                found = lengths(column, table, account, "m")
+                return None if found is None else 100 * found, [column]
+            if column.label.unit_text or not pair:
+                return lengths(column, table, account), [column]
+    if pair and pair[0].label.role == "longitude":
+        east, north = (measure(column, table, account).numbers for column in pair)
+        east[(np.abs(east) > 360) | coded_missing(east, account) & (east < -180)] = np.nan
+        north[np.abs(north) > 90] = np.nan
+        return along_route(np.column_stack([east, north]), account, degrees=True), pair
+    if pair:
+        return _from_grid(pair, table, account), pair
+    lone = table.with_role("east")
+    return (lengths(lone[0], table, account), lone[:1]) if lone else (None, [])
+
+
+def _coordinates(table: Table) -> list[Column]:
+    for roles in (("east", "north"), ("longitude", "latitude")):
+        if all(table.with_role(role) for role in roles):
+            return [table.with_role(role)[0] for role in roles]
+    letters = {words(c.label.name): c for c in table.columns if c.label.has("length")}
+    return [letters["e"], letters["n"]] if {"e", "n"} <= set(letters) else []
+
+
+def _from_grid(pair: list[Column], table: Table, account: Account) -> Array | None:
+    east, north = (lengths(column, table, account, "m") for column in pair)
+    if east is None or north is None:
+        return None
+    points = np.column_stack([east, north])
+    if not any(c.label.unit_text or hinted_unit(c.label, account) for c in pair):
+        if not (np.abs(points) > 180).any():
+            account.warn(
+                f"'{pair[0].label.name}' and '{pair[1].label.name}' may be degrees or lengths, so "
+                "they are not used. Head them longitude and latitude, or give their `unit`."
+            )
+            return None
+        account.warn("The coordinates state no unit and are taken as m. `unit` can say otherwise.")
+    return along_route(points, account)
+
+
+def _chainages(column: Column, table: Table, account: Account) -> Array:
+    """ "147+250" is km and m. With two digits, "12+50" counts hundreds, as pickets and stations do."""
+    texts = as_text(column.cells).to_pylist()
+    found = [_PLUS.fullmatch(text) for text in texts]
+    names = words(" ".join([column.label.text, *{match[1] for match in found if match}]))
+    digits = max(len(match[4]) for match in found if match)
+    in_km = digits > 2 or re.search(r"\b(km|км|kp)\b", names)
+    step = 1000 if in_km and not re.search(r"\bпк\b", names) else 100
+    unit = find_unit(hinted_unit(column.label, account) or column.label.unit_text)
+    in_feet = unit is not None and unit == find_unit("ft")
+    if step == 100 and not in_feet and unit is None and not re.search("пк|п[иі]кет", names):
+        account.warn(
+            f"Chainages such as '{next(filter(None, found))[0]}' are read as hundreds of m plus m. "
+            f'For stations in feet, set unit = {{ "{column.label.name}" = "ft" }}.'
+        )
+    metres = np.full(len(texts), np.nan)
+    for row, match in enumerate(found):
+        if match:
+            rest = float(match[4] + (match[5] or "").replace(",", "."))
+            metres[row] = (-1 if match[2] else 1) * (int(match[3]) * step + rest)
+    metres *= 0.3048 if in_feet else 1
+    if unit is not None and (filled(column.cells) & np.isnan(metres)).any():
+        others = cells_of(["" if match else text for text, match in zip(texts, found, strict=True)])
+        plain = lengths(replace(column, cells=others), table, account)
+        metres = metres if plain is None else np.where(np.isnan(metres), plain, metres)
+    return metres
+
+
+def along_route(points: Array, account: Account, *, degrees: bool = False) -> Array | None:
+    """The distance in m along the route of each point: (easting, northing) or (lon, lat).
+
+    With no `route` among the hints, the straight line that fits the points best stands for it.
+    """
+    known = np.isfinite(points).all(axis=1)
+    if not known.any():
+        return None
+    places = points[known]
+    route = None if account.hints.route is None else np.array(account.hints.route)
+    if degrees:
+        if route is not None and (np.abs(route[:, 1]) > 90).any():
+            raise InputError("`route` must be in degrees here, as [longitude, latitude] pairs.")
+        places, route = _in_space(places), None if route is None else _in_space(route)
+    positions = np.full(len(points), np.nan)
+    if route is None:
+        centred = places - places.mean(axis=0)
+        axis = np.linalg.svd(centred, full_matrices=False)[2][0]
+        along = centred @ axis
+        aside = np.linalg.norm(centred - np.outer(along, axis), axis=1)
+        along = along if along[-1] >= along[0] else -along
+        positions[known] = along - along.min()
+        account.warn(
+            "No `route` is set, so positions are measured along the straight line through this "
+            f"file's points, from the first of them; they lie up to {aside.max():,.0f} m off it."
+        )
+    else:
+        positions[known], aside = _project(places, route)
+        length = np.linalg.norm(np.diff(route, axis=0), axis=1).sum()
+        if aside.min() > max(length, 1000):
+            raise InputError(
+                f"its nearest point lies {aside.min():,.0f} m from `route`. Give the route in the "
+                "file's own coordinates, as [easting, northing] or [longitude, latitude] pairs."
+            )
+        if aside.max() > 500:
+            account.warn(f"Some points lie far from `route`, up to {aside.max():,.0f} m.")
+    account.detected["farthest_from_route_m"] = round(float(aside.max()), 1)
+    return np.round(positions, 3)
+
+
+def _in_space(degrees: Array) -> Array:
+    """Earth-centred coordinates in m, in which short distances are true at any latitude."""
+    longitude, latitude = np.radians(degrees).T
+    radius = _EQUATOR_RADIUS / np.sqrt(1 - _ECCENTRICITY_SQUARED * np.sin(latitude) ** 2)
+    ring = radius * np.cos(latitude)
+    height = radius * (1 - _ECCENTRICITY_SQUARED) * np.sin(latitude)
+    return np.column_stack([ring * np.cos(longitude), ring * np.sin(longitude), height])
+
+
+def _project(places: Array, route: Array) -> tuple[Array, Array]:
+    """Each place's distance along the polyline `route`, and from it. The ends run straight on."""
+    route = route[np.r_[True, np.diff(route, axis=0).any(axis=1)]]
+    along, aside, nearest = (
+        np.zeros(len(places)),
+        np.zeros(len(places)),
+        np.full(len(places), np.inf),
+    )
+    travelled = 0.0
+    for index, (start, leg) in enumerate(zip(route, np.diff(route, axis=0), strict=False)):
+        length = float(np.linalg.norm(leg))
+        reach = (places - start) @ leg / length
+        foot = np.clip(reach, 0, length)
+        distance = np.linalg.norm(places - start - np.outer(foot, leg / length), axis=1)
+        beyond = ((reach < 0) & (index == 0)) | ((reach > length) & (index == len(route) - 2))
+        closer = distance < nearest
+        along[closer] = travelled + np.where(beyond, reach, foot)[closer]
+        aside[closer] = nearest[closer] = distance[closer]
+        travelled += length
+    return along, aside

@@ -1,0 +1,229 @@
+"""`read`: the one path from a file to tidy readings.
+
+bytes (unpacking, decoding) -> a grid of cells (delimited, workbook) -> tables (layout, parquet)
+-> readings (logs, results, histogram, ags). Every step writes to one `Account`.
+"""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, TypeAlias
+
+import numpy as np
+import pandas as pd
+from pydantic import ValidationError
+
+from pipefit.errors import InputError, invalid
+from pipefit.quantities import QUANTITIES, TIME_SERIES_KINDS, check_kind
+from pipefit.readers import ags, parquet, workbook
+from pipefit.readers.account import Account, at_lines, listing
+from pipefit.readers.decoding import decode
+from pipefit.readers.delimited import read_delimited
+from pipefit.readers.flags import flag_doubts
+from pipefit.readers.hints import Hints
+from pipefit.readers.histogram import find_histogram, read_histogram
+from pipefit.readers.layout import find_tables
+from pipefit.readers.loggers import relabel
+from pipefit.readers.logs import Track, log_frame, read_log
+from pipefit.readers.results import read_results, result_columns
+from pipefit.readers.selection import apply_where
+from pipefit.readers.table import Grid, Table
+from pipefit.readers.tensile import is_curve, stated_results
+from pipefit.readers.unpacking import load
+
+Part: TypeAlias = Track | pd.DataFrame
+
+_FIRST_COLUMNS = ["series", "quantity", "time", "position", "value", "line"]
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Readings:
+    """What one file holds.
+
+    `frame` has one row a reading, in the stored unit. `rejected` has the line and the reason
+    of each cell or row that was left out. `skipped` says why a column or tag was passed over,
+    and `detected` how the file was understood.
+    """
+
+    frame: pd.DataFrame
+    rejected: pd.DataFrame
+    warnings: list[str]
+    detected: dict[str, Any]
+    skipped: dict[str, str]
+
+    def __repr__(self) -> str:
+        return (
+            f"<Readings: {len(self.frame):,} of {listing(self.frame['series'].unique(), 4)}; "
+            f"{len(self.rejected):,} rejected; {len(self.warnings)} warnings>"
+        )
+
+
+def read(path: str | os.PathLike[str], kind: str, **hints: Any) -> Readings:
+    """Read a field file of one `kind`: pressure, temperature, tensile, soil or geometry.
+
+    The `hints` say what the file does not: `columns`, `quantity`, `unit`, `sheet`, `encoding`,
+    `time_column`, `date_format`, `timezone`, `missing`, `where`, `group_by`, `decimal`, `depths`,
+    `route` and `oedometer_stress`. A file that cannot be read rightly raises `InputError`, which
+    names the cause and the hint that would mend it.
+    """
+    try:
+        account = Account(check_kind(kind), Hints.model_validate(hints))
+    except ValidationError as error:
+        raise invalid(error, str(path), Hints.model_fields) from None
+    try:
+        if account.hints.quantity not in (None, *QUANTITIES[kind]):
+            raise InputError(
+                f"`quantity` is {account.hints.quantity}, but {kind} data has only "
+                f"{', '.join(QUANTITIES[kind])}."
+            )
+        frame = _frame(_parts(load(Path(path), account), account), account)
+    except InputError as error:
+        gap = ", " if str(error).startswith(("line", "sheet")) else ": "
+        raise InputError(f"{path}{gap}{error}") from error.__cause__
+    return Readings(frame, account.rejected(), account.warnings, account.detected, account.skipped)
+
+
+def _parts(data: bytes, account: Account) -> list[Part]:
+    if data.startswith(parquet.SIGNATURE):
+        account.detected["format"] = "Parquet"
+        return _from_table(parquet.read_parquet(data, account), account)
+    if data.startswith(workbook.SIGNATURES):
+        account.detected["format"] = "workbook"
+        return _from_sheets(workbook.sheets(data, account), account)
+    account.detected["format"] = "text"
+    data = decode(data, account)
+    if ags.SIGNATURE.match(data):
+        account.detected["format"] = "AGS4"
+        return [ags.read_ags(data, account)]
+    return _from_grid(read_delimited(data, account), account)
+
+
+def _from_sheets(sheets: dict[str, Callable[[Account], Grid]], account: Account) -> list[Part]:
+    """The readings of the first sheet that has any, or of all sheets if so asked."""
+    parts: list[Part] = []
+    read_from, unread, faults = [], [], []
+    for name, grid_of in sheets.items():
+        draft = account.draft()
+        try:
+            found = _from_grid(grid_of(draft), draft)
+        except InputError as error:
+            faults.append((len(draft.detected), name, error))
+            account.skipped[f"sheet {name}"] = str(error).split(". ")[0]
+            continue
+        if parts and account.hints.sheet != workbook.ALL_SHEETS:
+            unread.append(name)
+            account.skipped[f"sheet {name}"] = "an earlier sheet was read"
+            continue
+        shift = 2**32 * len(read_from)  # `row` tells specimens apart, across sheets too
+        parts += [p.assign(row=p["row"] + shift) if _has_rows(p) else p for p in found]
+        read_from.append(name)
+        account.adopt(draft)
+    if not parts:
+        _, name, fault = max(faults, key=lambda fault: fault[0])  # the one that got furthest
+        raise InputError(f"sheet '{name}': {fault}")
+    account.detected["sheet"] = ", ".join(read_from)
+    for _, name, fault in faults:
+        if "`" in str(fault) and " none of its columns" not in f" {fault}":
+            account.warn(f"Sheet '{name}' is not read: {fault}")
+    if unread:
+        account.warn(
+            f"Only sheet '{read_from[0]}' is read, though there are readings in {listing(unread)} "
+            f'too. Set `sheet` to another name, or to "{workbook.ALL_SHEETS}" for all.'
+        )
+    return parts
+
+
+def _has_rows(part: Any) -> bool:
+    return isinstance(part, pd.DataFrame) and "row" in part
+
+
+def _from_grid(grid: Grid, account: Account) -> list[Part]:
+    if not len(grid.lines):
+        raise InputError("it is empty. Export it again.")
+    layout = account.draft()
+    tables = find_tables(grid, layout)
+    curves = [table for table in tables if is_curve(table, account)]
+    tables = [table for table in tables if table not in curves]
+    for curve in (curve for curve in curves if len(curve.lines)):
+        account.skipped[f"lines {curve.lines[0]} to {curve.lines[-1]}"] = "a load curve"
+    if account.kind not in TIME_SERIES_KINDS and not any(_is_tabled(t, account) for t in tables):
+        stated = stated_results(grid, account)
+        if stated is not None:
+            account.detected["layout"] = "one result a line"
+            return [read_results(apply_where(stated, account), account)]
+        if curves:
+            raise InputError(
+                "it is a bare load curve, with no results such as yield or tensile strength. "
+                "Export the machine's results with the curve, or its table of results."
+            )
+    account.adopt(layout)
+    parts: list[Part] = []
+    faults = []
+    for table in tables:
+        draft = account.draft()
+        try:
+            draft.detected["header_line"] = table.header_line
+            parts += _from_table(table, draft)
+            account.adopt(draft)
+        except InputError as error:
+            faults.append((table, error))
+            if not parts:
+                account.detected.update(draft.detected)
+    if not parts:
+        raise faults[0][1]
+    for table, fault in faults:
+        account.reject(table.lines, "in another table, which cannot be read")
+        account.warn(f"The table at line {table.header_line} is not read: {fault}")
+    return parts
+
+
+def _is_tabled(table: Table, account: Account) -> bool:
+    """Whether `table` has its results in columns."""
+    try:
+        return bool(find_histogram(table, account) or result_columns(table, account))
+    except InputError:
+        return False
+
+
+def _from_table(table: Table, account: Account) -> list[Part]:
+    if not len(table.lines):
+        raise InputError("it has no whole rows of readings. Export it again.")
+    table = apply_where(table, account)
+    histogram = find_histogram(table, account)
+    if histogram is not None:
+        return [read_histogram(table, histogram, account)]
+    if account.kind in TIME_SERIES_KINDS:
+        return list(read_log(relabel(table, account), account))
+    return [read_results(table, account)]
+
+
+def _frame(parts: list[Part], account: Account) -> pd.DataFrame:
+    tracks = [part for part in parts if isinstance(part, Track) and len(part.times)]
+    frames = [part for part in parts if isinstance(part, pd.DataFrame) and len(part)]
+    if not tracks and not frames:
+        raise _nothing_accepted(account)
+    binned = [frame["quantity"][0] for frame in frames if "count" in frame]
+    if binned and len(set(binned)) < len(frames) + len(tracks):
+        raise InputError("it holds a histogram and more readings. Keep one histogram a file.")
+    if tracks:
+        return log_frame(tracks, account)
+    frame = pd.concat(frames, ignore_index=True)
+    if not binned:
+        frame["flag"] = flag_doubts(frame, account)
+        del frame["row"]
+    frame["series"] = frame["quantity"]
+    frame["time"] = pd.Series(pd.NaT, frame.index, "datetime64[us, UTC]")
+    frame["position"] = frame.get("position", np.nan)
+    return frame[_FIRST_COLUMNS + [name for name in frame if name not in _FIRST_COLUMNS]]
+
+
+def _nothing_accepted(account: Account) -> InputError:
+    reasons = [
+        f"{reason} at {at_lines(rows['line'].to_numpy(), 3)}"
+        for reason, rows in account.rejected().groupby("reason", sort=False)
+    ]
+    advice = " ".join(account.warnings) or "Check the export, `columns` and `unit`."
+    return InputError(f"none of its readings is usable ({'; '.join(reasons[:4])}). {advice}")

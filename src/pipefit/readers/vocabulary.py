@@ -1,0 +1,212 @@
+"""What a column holds, by its name: English, Ukrainian, Russian, and the standards' symbols.
+
+Patterns see a name as `words` spells it: "Rp0,2" is "rp 0 2" and "TimeString" is "time string".
+The first pattern that is found gives the role, so the narrow ones come first.
+"""
+
+from __future__ import annotations
+
+import re
+import unicodedata
+from functools import lru_cache
+
+_NUMBER = r"(?: (?:no|nr|number|id|name|code))?"
+_OF = r"(?:(?:no|номер|назва|имя|название) )?"
+_ZONE = r"(?: (?:utc|gmt|local|[a-z]{1,3}[sd]?t|iso|ms|s|unix|epoch|\d+))*"
+
+_SHARED = {
+    "time": (
+        r"^(?:\w+ )?(?:date ?(?:and )?time|time ?stamp|time string|t stamp)\b|^(?:\w+ )?"
+        rf"(?:date|time|ts|dt|epoch|unix|utc|datum|zeit|uhrzeit|дата|час|время){_ZONE}$"
+        r"|^дата\b|^(?:мітка часу|метка времени)|^(?:час|время) (?:вимір|измер|запис)"
+        r"|^(?:date|time) of\b|^datum (?:uhr)?zeit$"
+    ),
+    "unit": (
+        r"^(?:eng(?:ineering)? ?)?units?(?: of measure(?:ment)?)?$|^(?:uom|egu|eu|einheit)$"
+        r"|^од(?:иниц\w+)?(?: вим\w*)?$|^ед(?:иниц\w+)?(?: изм\w*)?$"
+    ),
+    "zone": r"^(?:time ?zone|tz|utc offset|часов[оиы]й пояс)$",
+    "counter": r"^(?:|no|nr|n|record|rec|row|index|line|scan|unnamed 0|(?:no )?[пз] п|номер)$",
+    "depth": r"^(?:(?:sensor|sample|specimen|test|top) )?(?:depth|глибина|глубина)\b(?! \d)",
+}
+
+_LOG = {
+    "quality": (
+        r"(?:\b|data|opc)(?:quality|validity|valid|status|flags?|qc|questionable|"
+        r"dataintegrity|integrity|якість|качество|статус|достовірність|достоверность)(?: code)?$"
+    ),
+    "tag": (
+        rf"^{_OF}(?:tag|var|variable|point|pi point|item|sensor|channel|signal|parameter|metric|"
+        r"series|тег\w?|датчик\w?|параметр\w?|сигнал\w?|канал\w?) ?(?:name|id|path|no)?$"
+    ),
+    "place": (
+        r"^(?:name|id|path|source|station|site|location|borehole|well|device|logger|meter|probe|"
+        r"asset|назва|имя|наименование|станція|станция|свердловина|скважина|об єкт|объект)"
+        rf"{_NUMBER}$"
+    ),
+    "value": (
+        r"^(?:var|tag|float|int|real|raw|numeric|measured|process)? ?"
+        r"(?:value|val|reading|pv|wert|значення|значение|показ\w*)(?: y)?$"
+    ),
+    "derived": (
+        r"\b(?:set ?point|sp|alarm|limit|std|stdev|sd|dew ?(?:point|pt)|уставка|baro\w*|"
+        r"atmospheric|атмосферн\w+|pdt|pdit?|dpt?|delta p)\b|δ ?p\b|\bdiff\w* pres|"
+        r"\bpres\w* (?:diff|drop)|перепад (?:тиску|давлен)"
+    ),
+    "temperature_difference": (
+        r"\btemp\w* (?:diff|drop|change)|\bdelta t\b|^δ ?[tт]\b|^d t$|"
+        r"(?:перепад|різниц\w|разност\w|разниц\w) температур|температурн\w+ перепад"
+    ),
+    "pressure": r"\bpress(?:ure|ion)?\b|pressure|\bpres\b|druck|тиск|давлен",
+    "temperature": r"temp(?!s\b|o\b|l)|температур|\bтемп\b",
+    "other": (
+        r"\b(?:resist\w*|res|ohms?|volt\w*|v ?bat\w*|batt?\w*|humid\w*|rh|vwc?|moist\w*|flow\w*|"
+        r"current|speed|rpm|level|vib\w*|accel\w*|power|density|conduct\w*|valve|state|class|"
+        r"rain\w*|precip\w*|wind|flux|lat|lon|latitude|longitude|elevation|ft|fit?|fic|lt|lit?|"
+        r"опір|сопротивл\w+|напруга|напряжение|волог\w+|влажн\w+|витрата|расход|рівень|уровень|"
+        r"батаре\w+|струм|ток)\b"
+    ),
+    # Instrument tags and symbols say less than words do, so they come after them.
+    "pressure ": r"\b(?:pt|pit?|pic|pir|pre)\b(?! 1000?$)|^[pр]\b|^[pр](?:in|out|вх|вих|вых)\b",
+    "temperature ": r"\b(?:tt|tit?|te|tic|tc|ts|therm\w*|термо\w+)\b|^[tт]\b|^t(?:soil|air|гр)",
+}
+
+_ATTRIBUTES = {
+    "specimen": (
+        rf"^{_OF}(?:specimen|sample|test piece|test|coupon|probe|зраз\w+|образ\w+|проб\w)"
+        r"(?: (?:no|nr|number|id|name|label|code))?$|^id$"
+    ),
+    "manufacturer": (
+        r"^(?:pipe |steel )?(?:manufacturer|maker|mill|producer|supplier|plant|hersteller)"
+        rf"{_NUMBER}$|^(?:завод|виробник|производитель|изготовитель)(?: (?:вироб|изгот|произв)\w+)?$"
+    ),
+    "grade": (
+        r"^(?:(?:steel|pipe|material) )?grade$|^(?:material|steel|alloy|werkstoff|сталь|"
+        r"матеріал|материал|марка(?: стал[иі])?|клас+ (?:міцності|прочности))$"
+    ),
+    "specification": (
+        r"^(?:(?:pipe|product|material) )?(?:specification|spec|standard)$|^(?:ту|гост|дсту|нд|"
+        r"стандарт|специф[иі]кац[иі]я|технічні умови|технические условия)(?: (?:ту|гост))?$"
+    ),
+    "batch": rf"^{_OF}(?:(?:heat treatment |production )?(?:batch|lot)|парт[иі][яиї]){_NUMBER}$",
+    "heat": rf"^{_OF}(?:heat|cast|melt|charge|schmelze|плавк[аи]){_NUMBER}$",
+    "years_in_service": (
+        r"^(?:years? (?:in|of) (?:service|operation)|service (?:life|years|time)|age|"
+        r"(?:time|length) (?:in|of) service)\b|^(?:термін|строк|срок|рок\w+|лет|час|время)"
+        r" (?:в )?(?:експлуатац|эксплуатац|служб)"
+    ),
+    "year_made": (
+        r"^year(?: made| built| manufactured)?$|^(?:year|date) of (?:manufactur|production|make)|"
+        r"^(?:manufactur\w+|production) (?:year|date)$|^(?:made|manufactured|рік|год)$|"
+        r"^(?:рік|год|дата) (?:вигот|вироб|випуск|изгот|выпуск|произв)"
+    ),
+    "test_temperature": (
+        r"^(?:test(?:ing)? )?temp(?:erature)?(?: of test)?$|^[tт] (?:test|исп|випр)|"
+        r"^температура(?: (?:випроб|испыт)\w*)?$|^prüftemperatur$"
+    ),
+    "position": (
+        r"\b(?:chainage|chainage km|kilomet\w+|km post|mile ?post|odometer|пікет\w*|пикет\w*|"
+        r"кілометр\w*|километр\w*)\b|^(?:ch|kp|km|км|пк|sta|station(?:ing)?|position|"
+        r"(?:log |abs\w* |route )?dist(?:ance)?(?: along.*)?|(?:відстань|расстояние|дистанц[иі]я)"
+        r"(?: (?:по|вздовж|вдоль) .*)?)$"
+    ),
+    "east": r"^(?:easting|east|(?:coord\w* |координата )?[xх](?: coord\w*)?)$|\beasting\b",
+    "north": r"^(?:northing|north|(?:coord\w* |координата )?[yу](?: coord\w*)?)$|\bnorthing\b",
+    "longitude": r"^(?:longitude|long?|lng|довгота|долгота)\b",
+    "latitude": r"^(?:latitude|lat|широта)\b",
+    "derived": (
+        r"\b(?:nominal|nom|specified|required|requirement|design|smys|smts|ratio|tolerance|std|"
+        r"stdev|sd|deviation|error|uncertainty|loss|норм\w*|ном[иі]нал\w*|проектн\w+|"
+        r"відношення|отношение|відхилення|отклонение)\b"
+    ),
+}
+
+_SIGMA = r"^(?:σ|sigma|сигма) ?"
+_RESULTS = {
+    "tensile": {
+        "other": (
+            r"uniform|р[аі]вном[еі]рн|^a ?gt?$|modulus|\btrue\b|\bmin(?:imum)?\b|"
+            r"^(?!.*(?:stress|strength)).*(?:(?:strain|elongation|extension|load|force) at "
+            r"(?:yield|max|peak|uts)|yield (?:point )?(?:strain|elong|exten|load|force))|"
+            r"strain at (?:yield|tensile)|(?:yield|ys) (?:to )?(?:tensile|uts|ts)\b|^r ?\w.* rm$"
+        ),
+        "yield_strength": (
+            r"yield|proof (?:stress|strength)|^r ?(?:e ?[hl]?|[pt](?: ?\d.*)?)$|^(?:0 2 )?ys\b|"
+            rf"^sy$|{_SIGMA}(?:[тty]|0 ?2)$|текучест|текучост|плинност|(?:streck|dehn)grenze|"
+            r"\br ?(?:e ?[hl]|p 0 ?2|t 0 ?5)\b"
+        ),
+        "tensile_strength": (
+            r"tensile strength|ultimate(?! (?:strain|elong|load|force))|\b(?:uts|r ?m)\b|"
+            rf"^(?:ts|su|tensile)$|{_SIGMA}[вbu]$|(?:предел|межа|границя) (?:прочност|міцност)|"
+            r"временное сопротивл|тимчасовий опір|zugfestigkeit|stress at (?:max|peak)|"
+            r"^(?:max(?:imum)?|peak) stress$"
+        ),
+        "reduction_of_area": (
+            r"reduction (?:of|in) area|area reduction|^(?:z|ra|roa|r a|ψ|psi|reduction)$|"
+            r"сужени|звуженн|einschnürung|contraction"
+        ),
+        "elongation": (
+            r"elong|^[aа](?: ?t| \d+(?: \d+)?(?: mm)?)?$|^(?:el|te|δ(?: \d+)?|delta(?: \d+)?)$|"
+            r"удлинени|[вп][ио]довженн|bruchdehnung|strain.* at (?:break|fracture)"
+        ),
+        "curve": (
+            r"\b(?:force|load|stress|strain|displacement|extension|crosshead|stroke|travel|"
+            r"traverse|course|kraft|weg|dehnung|spannung|сила|усилие|зусилля|нагрузка|"
+            r"навантаження|напряжение|напруження|деформац\w+|перем[еі]щен\w+)\b"
+        ),
+    },
+    "soil": {
+        "other": r"shear|bulk|subgrade|unload|reload|сдвиг|зсув",
+        "oedometer_modulus": (
+            r"o?edomet|constrained mod|^[eе] ?(?:oed|k|к)$|^m ?v?$|compressibility|"
+            r"одометр|компрес+[иі]"
+        ),
+        "deformation_modulus": r"modul|модул|^[eе] ?(?:def|d|s|0|v ?\d?|soil|гр)?$|stiffness",
+    },
+    "geometry": {
+        "other": r"\b(?:inner|inside|internal|coating|insulation|внутр\w+|[иі]золяц\w+|oval\w*)\b",
+        "wall_thickness": (
+            r"thick|^wall\b|\bw ?t\b|товщин|толщин|wanddicke|^[tsδ](?: (?:\d+|min|max))?$"
+        ),
+        "outer_diameter": (
+            r"diam|\bdia\b|\bo ?d\b|д[иі]аметр|durchmesser|^[dø] ?(?:[нзoe]|out|\d+|min|max)?$"
+        ),
+    },
+}
+
+SUMMARY = re.compile(
+    r"^(?:grand |sub ?)?(?:total|totals|sum|mean|average|avg|median|min|max|minimum|maximum|std|"
+    r"st ?dev|sd|standard deviation|std dev\w*|variance|cov|cv|coefficient of variation|range|"
+    r"count|requirements?|required|specified|limits?|mittelwert|summe|итого|всего|разом|всього|"
+    r"усього|сум+а|средн[ея]\w|середн[єя]|м[иі]н|макс|м[иі]н[иі]мум|максимум|ско|норма|"
+    r"требования|вимоги)(?: (?:values?|of .*|for .*|значен\w+|по .*|n \d+))?$"
+)
+
+
+@lru_cache(maxsize=4096)
+def words(name: str) -> str:
+    """`name` in lower case, with one space between its words and numbers."""
+    text = unicodedata.normalize("NFKC", name[:200])
+    text = re.sub(r"(?<=[a-zа-яіїє])(?=[A-ZА-ЯІЇЄ])", " ", text).casefold()
+    return " ".join(re.findall(r"\d+|[^\W\d_]+", text))
+
+
+def _compiled(*tables: dict[str, str]) -> list[tuple[str, re.Pattern[str]]]:
+    return [(role.strip(), re.compile(text)) for table in tables for role, text in table.items()]
+
+
+@lru_cache
+def _patterns(kind: str) -> list[tuple[str, re.Pattern[str]]]:
+    if kind in _RESULTS:
+        # "TS" is a strength and "date of manufacture" an attribute, before either is a time.
+        return _compiled(_ATTRIBUTES, _RESULTS[kind], _SHARED)
+    return _compiled(_SHARED, _LOG)
+
+
+@lru_cache(maxsize=4096)
+def role_of(name: str, kind: str) -> str | None:
+    """What a column called `name` holds in a file of this `kind`; None when it does not say."""
+    spelt = words(name)
+    if not spelt and name.strip() != "#":
+        return None
+    return next((role for role, pattern in _patterns(kind) if pattern.search(spelt)), None)
