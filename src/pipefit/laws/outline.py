@@ -48,10 +48,10 @@ def outline(sample: Sample) -> Outline:
     kept = np.arange(len(values))
     if len(values) > _MOST_POINTS:
         # Even steps in the score keep the tails point by point, and thin the bulk.
-        wanted = ndtr(np.linspace(*ndtri(middles[[0, -1]]), _MOST_POINTS)[1:-1])
+        wanted = ndtr(np.linspace(ndtri(middles[0]), ndtri(middles[-1]), _MOST_POINTS)[1:-1])
         kept = np.unique([0, *np.searchsorted(middles, wanted), len(values) - 1])
     binned = np.bincount(np.searchsorted(edges, values, "right"), shares, len(edges) + 1)[1:-1]
-    return Outline(edges, binned, values[kept], ndtri(middles[kept]))
+    return Outline(edges, binned.astype(float), values[kept], ndtri(middles[kept]))
 
 
 def _edges(values: Array, middles: Array, sample: Sample) -> Array:

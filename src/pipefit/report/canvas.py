@@ -48,8 +48,6 @@ _STYLE: dict[str, Any] = {
     "lines.linewidth": 1.2,
     "legend.frameon": False,
     "legend.fontsize": 8,
-    "date.converter": "concise",
-    "timezone": "UTC",
     "svg.hashsalt": "pipefit",
     "pdf.fonttype": 42,
 }

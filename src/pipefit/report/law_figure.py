@@ -108,7 +108,7 @@ def _probability_plot(axes: Axes, view: LawView, styles: Mapping[str, dict[str, 
     low, high = view.sample.edges[[0, -1]]
     low, high = values.min(initial=low), values.max(initial=high)
     span = high - low
-    if view.family in styles:
+    if view.family and view.family in styles:
         # Room for the chosen law's tails, unless they would crush the sample.
         first, last = view.laws[view.family].from_score([-reach, reach])
         low, high = np.clip(first, low - 1.5 * span, low), np.clip(last, high, high + 1.5 * span)

@@ -45,7 +45,7 @@ def groups_figure(
                 axes.plot(low[key], line, marker, ms=4.5, mew=0, color=colour, label=label)
         minima.add(low.get("minimum"))
     law = groups[0][1]
-    for minimum in minima - {None}:
+    for minimum in filter(None, minima):
         label = f"stated minimum, {number(minimum)} {law['unit']}"
         axes.axvline(minimum, color=RED, ls="--", lw=1, label=label)
     labels = [f"{canvas.literal(label, 26)} (n = {law['n']:,})" for label, law in groups]

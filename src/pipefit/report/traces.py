@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from dataclasses import dataclass
-from datetime import datetime
+from datetime import UTC, datetime
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -92,7 +92,7 @@ def draw_trace(axes: Axes, trace: Trace, colour: str) -> None:
 
 
 def mark_dates(axes: Axes, most: int) -> None:
-    locator = AutoDateLocator(minticks=most // 3 + 1, maxticks=most)
+    locator = AutoDateLocator(UTC, minticks=most // 3 + 1, maxticks=most)
     axes.xaxis.set_major_locator(locator)
-    axes.xaxis.set_major_formatter(ConciseDateFormatter(locator))
+    axes.xaxis.set_major_formatter(ConciseDateFormatter(locator, UTC))
     axes.set_xlabel("Time (UTC)")
