@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping
+from functools import cached_property
 from typing import Any, Self
 
 import numpy as np
@@ -117,11 +118,15 @@ class Law(ABC):
 
     def mean(self) -> float:
         """The expected value."""
-        return float(_SCORE_MASSES @ self.from_score(_SCORES))
+        return float(_SCORE_MASSES @ self._at_scores)
 
     def std(self) -> float:
         """The standard deviation."""
-        return float(np.sqrt(_SCORE_MASSES @ (self.from_score(_SCORES) - self.mean()) ** 2))
+        return float(np.sqrt(_SCORE_MASSES @ (self._at_scores - self.mean()) ** 2))
+
+    @cached_property
+    def _at_scores(self) -> Array:
+        return self.from_score(_SCORES)
 
     def var(self) -> float:
         """The variance."""

@@ -57,7 +57,8 @@ class Cells:
         """The distinct places nearest to the rising `x` at which the empirical share is known."""
         if self.inner_edges is not None:
             edges = self.inner_edges
-            return np.unique(edges[np.searchsorted((edges[1:] + edges[:-1]) / 2, x)])
+            nearest = np.searchsorted((edges[1:] + edges[:-1]) / 2, x)
+            return np.unique(edges[nearest]) if len(edges) else edges
         if self.step:
             origin = self.upper[len(self) // 2]
             return origin + self.step * np.unique(np.rint((x - origin) / self.step))

@@ -11,7 +11,7 @@ from dataclasses import dataclass
 
 import numpy as np
 from scipy.fft import irfft, next_fast_len, rfft
-from scipy.special import ndtri
+from scipy.special import eval_hermitenorm, factorial, ndtri
 
 from pipefit.arrays import Array
 from pipefit.laws.cells import Cells
@@ -20,11 +20,14 @@ from pipefit.laws.sample import Sample
 from pipefit.series.dependence import correlation_time, weighted_size
 
 ORDERS = np.arange(1, 25)
+_NORMS = np.sqrt(factorial(ORDERS))
 # Autocorrelations are pooled to this precision before they are raised to each power.
 _LEVELS = np.linspace(-1, 1, 401)
 _POWERS = _LEVELS ** ORDERS[:, None]
 # The cube of a smaller autocorrelation adds nothing but noise.
 _FAINT = 0.05
+# On this many levels or more, rounding takes nothing of note from a correlation.
+_FINE = 100
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,14 +58,15 @@ def information(sample: Sample, cells: Cells) -> Information:
     weights = None if sample.weights is None else sample.weights / sample.weights.sum()
     size = n if weights is None else 1 / float(weights @ weights)
 
-    # Each cell gets the mean normal score of its share. The variance that this loses is what
-    # rounding takes from the correlation.
-    density = np.exp(normal_logpdf(ndtri(cells.cumulative)))
-    cell_scores = np.clip(-np.diff(density) / np.maximum(cells.shares, 1e-12), -6, 6)
-    kept = float(cells.shares @ cell_scores**2) if cells.step else 1.0
+    # Each cell gets the mean normal score of its share.
+    edges = ndtri(cells.cumulative)
+    cell_scores = -np.diff(np.exp(normal_logpdf(edges))) / np.maximum(cells.shares, 1e-12)
+    cell_scores = np.clip(cell_scores, -6, 6)
     scores = np.interp(sample.values, cells.points, cell_scores)
     products = _lagged_products(scores - scores.mean())
-    rho = np.clip(products[1:] / (products[0] * max(kept, 0.5)), -1, 1)
+    rho = products[1:] / products[0]
+    if cells.step and len(cells) < _FINE:
+        rho = _before_rounding(rho, edges[1:-1], cell_scores, cells.shares)
 
     # The variance of a weighted mean sums rho over all pairs, by the product of their weights.
     lags = np.flatnonzero(np.abs(rho) > _FAINT)
@@ -74,11 +78,27 @@ def information(sample: Sample, cells: Cells) -> Information:
     excess[1] = 2 * pairs[first_run] @ rho[lags[first_run]] ** 2
     time = correlation_time(scores)
     of_mean = min(n / time if weights is None else weighted_size(weights, time), size)
-    # Taking out the mean hides the slowest swings, the more so the shorter the record.
-    excess = np.maximum.accumulate(excess[::-1])[::-1] * (1 + 2 / of_mean)
+    # Taking out the mean hides the slowest swings, the more so the shorter the record. The
+    # constant was set by simulation.
+    excess = np.maximum.accumulate(excess[::-1])[::-1] * (1 + 2.5 / of_mean)
     sizes = np.clip(1 / (1 / size + np.maximum(excess, 0.0)), 1.0, size)
     sizes[0] = of_mean
     return Information(size, sizes)
+
+
+def hermite_integrals(z: Array) -> Array:
+    """For each of the scores `z`, E[h(Z); Z > z] of the unit Hermite polynomials h of `ORDERS`."""
+    z = np.clip(z, -10, 10)[:, None]
+    return np.asarray(eval_hermitenorm(ORDERS - 1, z) * np.exp(normal_logpdf(z)) / _NORMS)
+
+
+def _before_rounding(rho: Array, edges: Array, cell_scores: Array, shares: Array) -> Array:
+    """Rounding weakens a correlation; Mehler's formula says by how much, and is inverted."""
+    parts = (np.diff(cell_scores) @ hermite_integrals(edges)) ** 2
+    # The orders beyond the last show only where the correlation is all but perfect.
+    rest = max(float(shares @ cell_scores**2 - parts.sum()), 0.0)
+    seen = parts @ _POWERS + rest * np.maximum(_LEVELS, 0.0) ** (4 * len(ORDERS))
+    return np.interp(rho, np.maximum.accumulate(seen / seen[-1]), _LEVELS)
 
 
 def _lagged_products(x: Array) -> Array:

@@ -87,9 +87,10 @@ def maximise(
 
     def at(step: Sequence[float]) -> float:
         try:
-            return objective(law.moved(step))
+            value = objective(law.moved(step))
         except (InputError, OverflowError):
             return -math.inf
+        return value if math.isfinite(value) else -math.inf
 
     height = objective(law)
     if not math.isfinite(height):

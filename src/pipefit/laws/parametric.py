@@ -63,7 +63,7 @@ class Parametric(Law):
         return ""
 
     def _check(self, scatter: float, *others: float) -> None:
-        if not (scatter > 0 and math.isfinite(scatter + sum(others))):
+        if not (scatter > 1e-200 and math.isfinite(scatter + sum(others))):
             raise InputError(
                 f"{self!r} is no law: its parameters must be finite, and its scatter positive."
             )

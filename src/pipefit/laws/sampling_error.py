@@ -10,16 +10,15 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import eval_hermitenorm, factorial, ndtri
+from scipy.special import ndtri
 
 from pipefit.arrays import Array
 from pipefit.errors import InputError
 from pipefit.laws.cells import Cells
-from pipefit.laws.information import ORDERS, Information
-from pipefit.laws.parametric import Parametric, normal_logpdf
+from pipefit.laws.information import Information, hermite_integrals
+from pipefit.laws.parametric import Parametric
 
-GRID_SCORES = np.linspace(-4, 4, 33)
-_NORMS = np.sqrt(factorial(ORDERS))
+_GRID_SCORES = np.linspace(-4, 4, 33)
 _DIFFERENCE = 1e-5
 
 
@@ -40,7 +39,7 @@ def sampling_error(
     law: Parametric, cells: Cells | None, known: Information
 ) -> SamplingError | None:
     """None where the cells are too coarse to fix the parameters, or the law cannot move."""
-    x = law._from_score(GRID_SCORES)
+    x = law._from_score(_GRID_SCORES)
     if cells is not None:
         x = cells.nearest_edges(x)
     below = law._cdf(x)
@@ -67,10 +66,7 @@ def sampling_error(
 
     covariance = (np.minimum.outer(below, below) - np.outer(below, below)) / known.size
     if known.sizes.min() < known.size:
-        z = ndtri(below)
-        terms = (
-            eval_hermitenorm(ORDERS - 1, z[:, None]) * np.exp(normal_logpdf(z))[:, None] / _NORMS
-        )
+        terms = hermite_integrals(ndtri(below))
         covariance += terms * (1 / known.sizes - 1 / known.size) @ terms.T
     leftover = np.eye(len(x)) - slopes.T @ influence
     return SamplingError(

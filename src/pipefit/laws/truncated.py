@@ -27,8 +27,9 @@ class Truncated(Parametric):
     def __init__(self, parent: Any, lower: float, upper: float) -> None:
         self.parent, self.lower, self.upper = parent, float(lower), float(upper)
         self.free = getattr(parent, "free", 0)
-        self._below = parent.cdf([lower, upper])
-        self._above = parent.sf([lower, upper])
+        ends = np.array([self.lower, self.upper])
+        with np.errstate(all="ignore"):
+            self._below, self._above = parent._cdf(ends), parent._sf(ends)
         nearer = self._below if self._below[0] < 0.5 else -self._above
         self.mass = float(nearer[1] - nearer[0])
         if not self.mass > 1e-200:

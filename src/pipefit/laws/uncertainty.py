@@ -34,7 +34,8 @@ def parametric_intervals(law: Parametric, covariance: Array, known: Information)
     """95 % intervals of the parameters, the moments and the design quantiles.
 
     An interval is the range of its figure over the laws on the edge of a confidence region. So
-    it is as lopsided as the figure, and stays inside the bounds.
+    it is as lopsided as the figure, and stays inside the bounds. A figure that the data leave
+    unbounded gets none.
     """
     estimates = _figures(law)
     centre = np.array(list(estimates.values()))
@@ -48,13 +49,16 @@ def parametric_intervals(law: Parametric, covariance: Array, known: Information)
     else:
         slopes = np.nan_to_num(at(_DIFFERENCE * root.T) - centre, posinf=0.0).T
         directions = slopes / np.maximum(np.linalg.norm(slopes, axis=1, keepdims=True), 1e-300)
-        directions = np.concatenate((directions, -directions))
+        # The estimate of a shape nears its normal limit slowly; the factor comes from simulation.
+        directions = np.concatenate((directions, -directions)) * (
+            1 + 15 / max(known.shape_size, 10)
+        )
     reached = at(_steps(root, _RADIUS * _doubt(known) * directions, known.shape_size))
     low, high = np.fmin.reduce([centre, *reached]), np.fmax.reduce([centre, *reached])
     return {
         name: (value, *ends)
         for (name, value), *ends in zip(estimates.items(), low.tolist(), high.tolist(), strict=True)
-        if math.isfinite(value)
+        if math.isfinite(sum(ends))
     }
 
 
@@ -65,20 +69,19 @@ def kernel_intervals(law: Law, sample: Sample, cells: Cells, known: Information)
         return {}
     margin = float(stdtrit(size - 1, _UPPER)) * sample.std / math.sqrt(size - 1)
     low, high = law.support()
-    intervals = {
-        "mean": (law.mean(), max(sample.mean - margin, low), min(sample.mean + margin, high))
-    }
+    spans = {"mean": (law.mean(), sample.mean - margin, sample.mean + margin)}
     for name, level in zip(_QUANTILE_NAMES, DESIGN_LEVELS, strict=True):
         if (1 - min(level, 1 - level)) ** size > 1 - _UPPER:
             continue
         below, above = level * size, (1 - level) * size
         shares = betaincinv([below, below + 1], [above + 1, above], [1 - _UPPER, _UPPER])
         first, last = np.searchsorted(cells.cumulative[1:], shares)
-        value = float(law.ppf(level))
-        ends = max(cells.lower[first], low), min(cells.upper[last], high)
-        if math.isfinite(sum(ends)):
-            intervals[name] = (value, min(value, float(ends[0])), max(value, float(ends[1])))
-    return intervals
+        spans[name] = (float(law.ppf(level)), float(cells.lower[first]), float(cells.upper[last]))
+    return {
+        name: (value, min(value, max(least, low)), max(value, min(most, high)))
+        for name, (value, least, most) in spans.items()
+        if math.isfinite(most - least)
+    }
 
 
 def plausible_laws(law: Law, n_effective: float, count: int, seed: int) -> list[Law]:
