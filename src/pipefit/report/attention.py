@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
@@ -121,12 +122,16 @@ def _series_warnings(series: Sequence[SeriesSection]) -> Iterator[Item]:
 
 
 def _with_verdict(series: Sequence[SeriesSection], verdict: str) -> Iterator[Item]:
-    """Each law by itself, but the regimes of a series together."""
+    """The laws of a series that share a reason go together, and so do its regimes."""
     for section in series:
         laws = [law for law in section.laws.values() if law["verdict"] == verdict]
+        by_reason = defaultdict(list)
         for law in laws:
             if law["scope"] != "regime":
-                yield Item(law["law_id"], law["reason"] or "", anchor(law["law_id"], "law"))
+                by_reason[law["reason"] or ""].append(law["law_id"])
+        for reason, (first, *more) in by_reason.items():
+            text = f"and {counted(len(more), 'more law')} of the series: " * bool(more) + reason
+            yield Item(first, text, anchor(first, "law"))
         if regimes := sum(law["scope"] == "regime" for law in laws):
             yield _about_series(section, f"{counted(regimes, 'regime')}; see its table of regimes.")
 

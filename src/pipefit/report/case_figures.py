@@ -88,7 +88,8 @@ def comparison_figure(run: Row) -> Figure:
 
 @canvas.styled()
 def _against_target(title: str, lines: Sequence[tuple[str, Row]], target: float | None) -> Figure:
-    figure, [axes] = canvas.panels(height=0.2 + 0.24 * len(lines), left=3.2)
+    height = 0.2 + 0.24 * len(lines)
+    figure, [axes] = canvas.panels(height=height, left=3.2, legend_rows=int(bool(target)))
     marks = [p for _, row in lines for p in (row["pf"], *(row.get("interval") or ())) if p]
     marks += [target] if target else []
     high = np.ceil(np.log10(max(marks, default=1.0)) + 0.2)

@@ -23,12 +23,16 @@ from pipefit.store.snapshots import Row
 # A little beyond a probability of 1e-6, the usual target.
 _REACH = 5.0
 _TAILS = {1e-6: power_of_ten(-6), 1e-4: power_of_ten(-4), 1e-2: "0.01", 0.1: "0.1"}
+_BEYOND: dict[str, Any] = {"color": GREY, "alpha": 0.09, "lw": 0, "label": "beyond the data"}
 _RIVAL_STYLES = ((ORANGE, "-"), (PURPLE, "-."), (canvas.SKY, "-"))
 
 
 @dataclass(frozen=True)
 class LawView:
-    """What is drawn of one fit. `laws` holds each candidate by family, the closest first."""
+    """What is drawn of one fit. `laws` holds each candidate by family, the closest first.
+
+    An `extrapolated` law is that of a yearly maximum, and its sample holds daily ones.
+    """
 
     sample: Outline
     laws: Mapping[str, Law]
@@ -36,6 +40,7 @@ class LawView:
     verdict: str
     quantity: str = "value"
     unit: str | None = None
+    extrapolated: bool = False
 
     @classmethod
     def stored(cls, law: Row, outline: Row, candidates: Sequence[Row]) -> LawView:
@@ -47,7 +52,9 @@ class LawView:
             if row["parameters"]
         }
         sample = Outline(*(np.array(outline[key], float) for key in Outline.__dataclass_fields__))
-        return cls(sample, laws, law["family"], law["verdict"], law["quantity"], law["unit"])
+        extrapolated = law["scope"] == "maximum" and law["verdict"] == "untested" and not candidates
+        described = {key: law[key] for key in ("family", "verdict", "quantity", "unit")}
+        return cls(sample, laws, extrapolated=extrapolated, **described)
 
 
 @canvas.styled()
@@ -55,7 +62,8 @@ def law_figure(view: LawView) -> Figure:
     styles = _styles(view)
     labels = {style["label"] for style in styles.values()}
     figure, (left, right) = canvas.panels((1, 1), legend_rows=canvas.legend_rows(len(labels) + 2))
-    _histogram(left, view, styles)
+    (_density if view.extrapolated else _histogram)(left, view, styles)
+    left.set_ylabel(f"Density (per {name(view.unit)})" if view.unit else "Density")
     _probability_plot(right, view, styles)
     for axes in (left, right):
         axes.set_xlabel(axis_label(view.quantity, view.unit))
@@ -91,15 +99,25 @@ def _histogram(axes: Axes, view: LawView, styles: Mapping[str, dict[str, Any]]) 
     for family, style in styles.items():
         density = view.laws[family].pdf(x)
         axes.plot(x, density, **style)
-        if family == view.family:
-            top = np.clip(np.nanmax(density), top, 2 * top)
+        if family in (view.family, "kde"):
+            top = np.clip(np.nanmax(density), top, 2 * heights.max())
     outside = 1 - shares.sum()
     axes.set(
         xlim=(x[0], x[-1]),
         ylim=(0, 1.1 * top),
-        ylabel=f"Density (per {name(view.unit)})" if view.unit else "Density",
         title="Histogram" + (f" ({percent(outside)} lies outside)" if outside > 1e-9 else ""),
     )
+
+
+def _density(axes: Axes, view: LawView, styles: Mapping[str, dict[str, Any]]) -> None:
+    """A histogram of daily maxima would pass for a bad fit of the yearly law, so they are ticks."""
+    values = view.sample.values
+    for family, style in styles.items():
+        law = view.laws[family]
+        x = np.linspace(min(law.ppf(1e-3), values[0]), max(law.isf(1e-3), values[-1]), 200)
+        axes.plot(x, law.pdf(x), **style)
+    axes.plot(values, 0 * values, ls="", marker=2, ms=9, color=INK, label="highest daily maxima")
+    axes.set(ylim=(0, None), title="Yearly maximum, extrapolated")
 
 
 def _probability_plot(axes: Axes, view: LawView, styles: Mapping[str, dict[str, Any]]) -> None:
@@ -111,15 +129,18 @@ def _probability_plot(axes: Axes, view: LawView, styles: Mapping[str, dict[str, 
     if view.family and view.family in styles:
         # Room for the chosen law's tails, unless they would crush the sample.
         first, last = view.laws[view.family].from_score([-reach, reach])
-        low, high = np.clip(first, low - 1.5 * span, low), np.clip(last, high, high + 1.5 * span)
+        room = np.inf if view.extrapolated else 1.5 * span
+        low, high = np.clip(first, low - room, low), np.clip(last, high, high + room)
     low, high = low - 0.04 * (high - low), high + 0.04 * (high - low)
     x = np.linspace(low, high, 300)
     for family, style in styles.items():
         axes.plot(x, np.clip(view.laws[family].to_score(x), -40, 40), **style)
-    axes.plot(values, scores, "o", ms=2.6, mew=0, color=INK, zorder=6)
-    if len(scores):
-        for ends in ((-reach, scores[0]), (scores[-1], reach)):
-            axes.axhspan(*ends, color=GREY, alpha=0.09, lw=0, label="beyond the data")
+    if view.extrapolated:
+        axes.axvspan(values[-1], high, **_BEYOND)
+    elif len(scores):
+        axes.plot(values, scores, "o", ms=2.6, mew=0, color=INK, zorder=6)
+        axes.axhspan(-reach, scores[0], **_BEYOND)
+        axes.axhspan(scores[-1], reach, **_BEYOND)
     lower = {float(ndtri(tail)): label for tail, label in _TAILS.items()}
     upper = {
         -score: f"{1 - float(label):g}" if label.startswith("0") else f"1−{label}"

@@ -22,6 +22,13 @@ _TEMPERATURE = axis_label("temperature", "degC")
 _NAMED_DEPTHS = 7
 
 
+def mid_level(model: Row, law: Row) -> float:
+    """The model's yearly mean half way through the record of `law`."""
+    middle = law["start"] + (law["end"] - law["start"]) / 2
+    years = (middle - model["origin"]).total_seconds() / YEAR
+    return float(model["level"] + (model["trend"] or 0.0) * years)
+
+
 def _model(row: Row) -> SeasonalModel:
     return SeasonalModel(**{key: row[key] for key in SeasonalModel.__dataclass_fields__})
 
@@ -63,25 +70,25 @@ def envelope_figure(laws: Sequence[Row], models: Sequence[Row]) -> Figure:
     left.fill_betweenx(depths, lines[0], lines[-1], color=GREY, alpha=0.09, lw=0)
     left.invert_yaxis()
     left.set(title="Envelope", xlabel=_TEMPERATURE, ylabel="Depth (m)")
-    depth_of = {law["series_id"]: law["depth"] for law in laws}
-    _waves(right, [(depth_of[m["series_id"]], m) for m in models if m["cosines"]], depths)
+    law_of = {law["series_id"]: law for law in laws}
+    _waves(right, [(law_of[m["series_id"]], m) for m in models if m["cosines"]], depths)
     canvas.add_legend(figure)
     return figure
 
 
-def _waves(axes: Axes, models: Sequence[tuple[float, Row]], depths: Sequence[float]) -> None:
+def _waves(axes: Axes, models: Sequence[tuple[Row, Row]], depths: Sequence[float]) -> None:
     if not models:
         canvas.note(axes, "The records are too short for a seasonal model.")
         return
     years = np.linspace(0, 1, 120)
     named = np.linspace(0, len(depths) - 1, _NAMED_DEPTHS).round()
-    for depth, row in sorted(models, key=lambda pair: pair[0]):
-        rank = depths.index(depth)
+    for law, row in sorted(models, key=lambda pair: pair[0]["depth"]):
+        rank = depths.index(law["depth"])
         axes.plot(
             12 * years,
-            row["level"] + _model(row).wave(years),
+            mid_level(row, law) + _model(row).wave(years),
             color=colormaps["copper_r"](0.05 + 0.9 * rank / (len(depths) - 1)),
-            label=f"{number(depth)} m" if rank in named else None,
+            label=f"{number(law['depth'])} m" if rank in named else None,
         )
     axes.set_xticks(np.arange(12) + 0.5, month_abbr[1:])
     axes.set(

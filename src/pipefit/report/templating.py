@@ -11,7 +11,7 @@ import jinja2
 
 from pipefit.reliability import summary
 from pipefit.report import words
-from pipefit.report.selection import is_main
+from pipefit.report.temperature_figures import mid_level
 from pipefit.store.snapshots import Row
 
 _FIGURES = re.compile(r"(?:[-+<.,%*?e\d ]|to)+")
@@ -42,6 +42,7 @@ def render(template: str, **content: Any) -> str:
     )
     filters = (
         longest,
+        mid_level,
         text_columns,
         words.anchor,
         words.cell,
@@ -56,9 +57,9 @@ def render(template: str, **content: Any) -> str:
         words.p_value,
         words.parameters,
         words.percent,
+        words.typeset,
     )
     environment.filters |= {function.__name__: function for function in filters}
     environment.filters["quoted"] = shlex.quote
-    environment.tests["main"] = is_main
     environment.globals["summary"] = summary
     return environment.get_template(template).render(content)

@@ -8,7 +8,7 @@ from datetime import UTC, datetime
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
+from matplotlib.dates import AutoDateLocator, ConciseDateFormatter, num2date
 
 from pipefit.arrays import Array
 from pipefit.series.log import DAY
@@ -16,11 +16,14 @@ from pipefit.store.snapshots import Row
 
 # About one for each point of a figure's width.
 _SPANS = 600
+# For ticks a year, a month, a day, an hour, a minute and a second apart; and for the round ones.
+_FORMATS = ["%Y", "%b", "%d %b", "%H:%M", "%H:%M", "%H:%M:%S"]
+_ROUND_FORMATS = ["", "%Y", "%d %b", "%d %b", "%H:%M", "%H:%M:%S"]
 
 
 def days(times: Iterable[datetime]) -> Array:
-    """Instants as matplotlib counts them."""
-    return np.array([time.timestamp() for time in times]) / DAY
+    """Instants as matplotlib counts them; several times quicker than `date2num`."""
+    return (np.array([time.timestamp() for time in times]) - num2date(0, UTC).timestamp()) / DAY
 
 
 @dataclass(frozen=True, eq=False)
@@ -87,12 +90,16 @@ def draw_trace(axes: Axes, trace: Trace, colour: str) -> None:
         zorder=3,
         label="readings",
     )
-    axes.margins(x=0.005)
+    axes.margins(x=0)
     mark_dates(axes, 11)
 
 
 def mark_dates(axes: Axes, most: int) -> None:
     locator = AutoDateLocator(UTC, minticks=most // 3 + 1, maxticks=most)
     axes.xaxis.set_major_locator(locator)
-    axes.xaxis.set_major_formatter(ConciseDateFormatter(locator, UTC))
-    axes.set_xlabel("Time (UTC)")
+    axes.xaxis.set_major_formatter(
+        ConciseDateFormatter(locator, UTC, _FORMATS, zero_formats=_ROUND_FORMATS, show_offset=False)
+    )
+    # Ticks that are hours or days alone would leave the date or the year unsaid.
+    first = num2date(axes.dataLim.x0, UTC)
+    axes.set_xlabel(f"Time (UTC), from {first:%Y-%m-%d}")

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import hashlib
 import math
+import re
 from collections.abc import Mapping
 from datetime import datetime, timedelta
 from typing import Any
@@ -139,6 +140,13 @@ def anchor(identifier: str, kind: str) -> str:
     return f"{kind}-{hashlib.sha256(identifier.encode()).hexdigest()[:12]}"
 
 
+def typeset(text: str) -> str:
+    """Figures written as 5.6e-08 in the form that the rest of the page has."""
+    return re.sub(
+        r"\b(\d(?:\.\d+)?)e([-+]\d+)\b", lambda m: f"{m[1]}×{power_of_ten(int(m[2]))}", text
+    )
+
+
 def day_of_year(day: float) -> str:
     moment = datetime(2001, 1, 1) + timedelta(days=day - 1)
     return f"{moment.day} {moment:%B}"
@@ -162,5 +170,5 @@ def parameters(stored: Mapping[str, Any]) -> str:
     return ", ".join(
         f"{estimate(key)} {written(value)}"
         for key, value in stored.items()
-        if value is not None and not (isinstance(value, list) and len(value) > 4)
+        if isinstance(value, int | float | str) or (isinstance(value, list) and len(value) <= 4)
     )
