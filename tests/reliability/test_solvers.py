@@ -6,9 +6,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 from reliability.standard_problems import PAIR, PROBLEMS, UNIT, coverage, difference
 from scipy import stats
-from scipy.special import ndtr
+from scipy.special import ndtr, ndtri
 
 from pipefit import InputError, failure_probability
+from pipefit.laws.registry import load_law
 from pipefit.reliability.solvers import METHODS
 
 
@@ -82,6 +83,15 @@ def test_form_warns_of_a_second_design_point():
 def test_form_finds_the_nearer_point_when_the_slope_leads_to_the_farther():
     result = failure_probability(lambda a, b: np.minimum(6 - a, 50 * (3 + b)), PAIR, "form")
     assert result.beta == pytest.approx(3)
+
+
+def test_form_finds_a_design_point_at_a_gap_in_a_law():
+    """A hundredth of the strength lies far below the rest, and the stress reaches only that."""
+    parts = {"centres": [0, 100], "weights": [0.01, 0.99], "widths": [1e-3, 1e-3]}
+    strength = load_law("kde", {"kernel": "uniform", "bandwidth": 1e-3, **parts})
+    result = failure_probability(difference, {"r": strength, "s": stats.norm(-3, 1)}, "form")
+    assert result.beta == pytest.approx(math.hypot(3, ndtri(0.01)), abs=2e-3)
+    assert "FORM is rough" in result.warnings[0]
 
 
 def test_form_at_its_iteration_limit_gives_no_beta():

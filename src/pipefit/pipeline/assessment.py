@@ -95,7 +95,7 @@ def assess(
     with naming(source.origin):
         results, columns = study(parsed, database)
     created = datetime.now(UTC)
-    row = columns | {
+    row: dict[str, Any] = columns | {
         # The random tail keeps apart runs that start at one instant.
         "run_id": f"{created:%Y%m%d-%H%M%S%f}"[:-3] + f"-{uuid.uuid4().hex[:4]}",
         "case": source.name,

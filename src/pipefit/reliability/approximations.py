@@ -9,14 +9,13 @@ import numpy as np
 from scipy.special import log_ndtr
 
 from pipefit.arrays import Array
+from pipefit.reliability.descent import AT_A_KINK
 from pipefit.reliability.design_points import Survey
 from pipefit.reliability.result import Reliability, beta_of, from_beta
 from pipefit.reliability.space import Problem, correlation_matrix
 
 _CHECK_SCORES = np.linspace(-3, 3, 7)
 _LINEAR_ENOUGH = 0.99
-# A finite difference across a kink gives a curvature in the hundreds.
-_CORNER = 50.0
 
 
 @dataclass(frozen=True)
@@ -136,9 +135,10 @@ def located(result: Reliability, problem: Problem, found: Survey) -> Reliability
 
 def first_order(found: Survey) -> Reliability:
     """FORM: the failure surface taken as its tangent plane at the nearest design point."""
-    if found.fault:
+    if found.fault not in (None, AT_A_KINK):
         return Reliability("form", reason=found.fault)
-    return replace(from_beta("form", found.points[0].beta), warnings=_other_points(found))
+    rough = (f"{AT_A_KINK.capitalize()}, so FORM is rough.",) if found.fault else ()
+    return replace(from_beta("form", found.points[0].beta), warnings=rough + _other_points(found))
 
 
 def second_order(found: Survey) -> Reliability:
@@ -148,10 +148,7 @@ def second_order(found: Survey) -> Reliability:
     nearest = found.points[0]
     log_pf = float(log_ndtr(-nearest.beta))
     hazard = math.exp(-(nearest.beta**2) / 2 - log_pf) / math.sqrt(2 * math.pi)
-    curvatures = nearest.curvatures()
-    if (curvatures > _CORNER).any():
-        return Reliability("sorm", reason="the failure surface has a corner at the design point")
-    factors = 1 + hazard * curvatures
+    factors = 1 + hazard * nearest.curvatures()
     if not (factors > 0.01).all() or (log_pf := log_pf - np.log(factors).sum() / 2) >= 0:
         return Reliability("sorm", reason="the failure surface bends too sharply round the origin")
     return replace(from_beta("sorm", beta_of(log_pf)), warnings=_other_points(found))

@@ -7,6 +7,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -157,13 +158,17 @@ class PeakLaw(Law):
         far = np.logaddexp(math.log(2) + log_ndtr(-u), math.log(self._crossings) - u**2 / 2)
         return np.where(u < 20, ndtri_exp(self._log_cdf(u)), -ndtri_exp(far))
 
+    @cached_property
+    def _log_level(self) -> Any:
+        """The logarithm of the level against the score, by cubics through exact slopes."""
+        from scipy.interpolate import CubicHermiteSpline
+
+        levels = np.concatenate([np.geomspace(1e-30, 0.5, 140), np.arange(0.55, 60, 0.05)])
+        x = levels * self._scale
+        scores = self._to_score(x)
+        slopes = np.exp(-self._logpdf(x) - scores**2 / 2 - LOG_ROOT_TWO_PI) / x
+        return CubicHermiteSpline(scores, np.log(levels), slopes)
+
     def _from_score(self, u: Array) -> Array:
-        # Newton's method on the logarithm of the level, from a table's first guess.
-        table = np.log(np.concatenate([np.geomspace(1e-30, 0.5, 70), np.arange(0.6, 40, 0.1)]))
-        guess = np.interp(u, self._to_score(np.exp(table) * self._scale), table)
-        x = np.maximum(np.exp(guess), u) * self._scale
-        for _ in range(3):
-            score = self._to_score(x)
-            slope = x * np.exp(self._logpdf(x) + score**2 / 2 + LOG_ROOT_TWO_PI)
-            x = x * np.exp(np.clip((u - score) / slope, -1, 1))
-        return x
+        curve = self._log_level
+        return np.exp(curve(np.clip(u, curve.x[0], curve.x[-1]))) * self._scale

@@ -58,7 +58,8 @@ def checked(model: type[SectionT], content: Any, place: str, *inner: type[Sectio
     try:
         return model.model_validate(content)
     except ValidationError as error:
-        known = [key for section in (model, *inner) for key in section.model_fields]
+        sections: list[type[Section]] = [model, *inner]
+        known = [key for section in sections for key in section.model_fields]
         raise invalid(error, place, known) from None
 
 

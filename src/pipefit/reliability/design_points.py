@@ -3,54 +3,34 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 
 import numpy as np
 
 from pipefit.arrays import Array
+from pipefit.reliability.descent import (
+    AT_A_KINK,
+    NOT_A_NUMBER,
+    SAME_POINT,
+    TOLERANCE,
+    Point,
+    descend,
+    norm,
+    unit,
+)
 from pipefit.reliability.space import MAX_SCORE, Problem
 
-_STEP = 1e-3  # of the finite differences, in scores
-_TOLERANCE = 1e-4  # on the last step, after which the error in beta is of second order
-_SAME_POINT = 0.3
 _MAX_SEARCHES = 12
-_BACKTRACK = 0.5 ** np.arange(1, 13)
+_MAX_FANS = 300
 _SCAN = np.array([0.5, 1, 1.5, 2, 2.5, 3, 3.5, 4, 5, 6, 7, 8, 10, 12, 15, 20, 27, MAX_SCORE])
 # A region whose squared distance is this much greater holds under a thousandth of Pf.
 _NEGLIGIBLE = 2 * math.log(1000)
 
-NOT_A_NUMBER = "the limit state is not a number (NaN) on the way to failure"
-
-
-@dataclass(frozen=True)
-class Point:
-    """Where one search ended. `fault` says why, when that is no design point."""
-
-    scores: Array
-    margin: float
-    gradient: Array
-    hessian: Array
-    fault: str | None = None
-
-    @property
-    def beta(self) -> float:
-        return _norm(self.scores)
-
-    @property
-    def direction(self) -> Array:
-        """The unit vector towards failure."""
-        return -self.gradient / _norm(self.gradient) if self.fault is None else _unit(self.scores)
-
-    def curvatures(self) -> Array:
-        """The surface's principal curvatures: positive where it bends away from the origin."""
-        basis = np.linalg.svd(self.direction[None, :])[2][1:]
-        return np.linalg.eigvalsh(basis @ self.hessian @ basis.T) / _norm(self.gradient)
-
 
 @dataclass(frozen=True)
 class Survey:
-    """The failing places that matter, nearest first; `fault` says why FORM cannot be had."""
+    """The failing places that matter, nearest first; `fault` says why the nearest is in doubt."""
 
     points: tuple[Point, ...]
     fault: str | None
@@ -62,29 +42,38 @@ def survey(problem: Problem, max_iterations: int) -> Survey:
     A search that does not settle, as at a kink or at a gap in a law, still counts as a point if
     it has touched failure, so that sampling can be centred there.
     """
-    first = _descend(problem, np.zeros(problem.size), max_iterations, [])
+    first = descend(problem, np.zeros(problem.size), max_iterations, [])
     points = [first] if first.fault is None else []
     faults = [first] if first.fault else []
+    if first.fault == AT_A_KINK and (touched := _touch(problem, first, first.scores)):
+        points.append(touched)
     reach = first.beta * np.array([0.5, 0.95, 1.2, 1.6, 2.2]) + [0, 0, 0.5, 1, 2]
-    starts, undefined = _crossings(problem, reach if points else _SCAN)
+    starts, undefined = _crossings(problem, _SCAN if first.fault else reach)
     for _ in range(_MAX_SEARCHES):
         for point in points:
             starts = starts[:, point.direction @ starts < point.beta - 0.5]
         if not starts.size:
             break
         start = starts[:, 0]
-        found = _descend(problem, start, max_iterations, points)
+        found = descend(problem, start, max_iterations, points)
         if found.fault:
             faults.append(found)
-            found = _touch(problem, found, start)
-        if all(_norm(found.scores - point.scores) > _SAME_POINT for point in points):
+            found = _touch(problem, found, start) or replace(found, scores=start)
+        if _is_new(found, points):
             points.append(found)
-        starts = starts[:, _unit(start) @ starts < 0.7 * np.sqrt((starts**2).sum(axis=0))]
+        starts = starts[:, unit(start) @ starts < 0.7 * np.sqrt((starts**2).sum(axis=0))]
     if not points and first.margin <= 0:
         points = [first]
-    points.sort(key=lambda point: point.beta + (0.01 if point.fault else 0))
+    if points and (nearer := _nearer_neighbour(problem, points, max_iterations)):
+        points.append(nearer)
+    closed = [_close_in(problem, point) if point.fault == AT_A_KINK else point for point in points]
+    points = []
+    for point in sorted(closed, key=lambda point: point.beta + (0.01 if point.fault else 0)):
+        if _is_new(point, points):
+            points.append(point)
     if not points:
-        return Survey((), NOT_A_NUMBER if undefined < 8 else first.fault)
+        fault = "the search stalled short of failure" if first.fault == AT_A_KINK else first.fault
+        return Survey((), NOT_A_NUMBER if undefined < 8 else fault)
     nearest = points[0]
     blocked = [point.beta for point in faults if point.fault == NOT_A_NUMBER and point.beta > 0]
     fault = NOT_A_NUMBER if min([undefined, *blocked]) < nearest.beta else nearest.fault
@@ -92,12 +81,22 @@ def survey(problem: Problem, max_iterations: int) -> Survey:
     return Survey(kept, fault)
 
 
-def _norm(vector: Array) -> float:
-    return math.sqrt(vector @ vector)
+def follow(problem: Problem, earlier: Survey, max_iterations: int) -> Survey:
+    """Where the points of a survey of a like problem have moved to; a new survey if one is lost."""
+    points: list[Point] = []
+    for point in earlier.points:
+        moved = descend(problem, point.scores, max_iterations, points)
+        if moved.fault:
+            return survey(problem, max_iterations)
+        if _is_new(moved, points):
+            points.append(moved)
+    if not points:
+        return survey(problem, max_iterations)
+    return Survey(tuple(sorted(points, key=lambda point: point.beta)), None)
 
 
-def _unit(vector: Array) -> Array:
-    return vector / (_norm(vector) or 1.0)
+def _is_new(found: Point, known: list[Point]) -> bool:
+    return all(norm(found.scores - point.scores) > SAME_POINT for point in known)
 
 
 @cache
@@ -126,92 +125,48 @@ def _crossings(problem: Problem, radii: Array) -> tuple[Array, float]:
     return (rays[:, ray] * radius)[:, order], undefined
 
 
-def _touch(problem: Problem, unsettled: Point, start: Array) -> Point:
+def _touch(problem: Problem, unsettled: Point, start: Array) -> Point | None:
     """The nearest failing place on the rays through an unsettled search's start and end."""
     ends = np.column_stack([start, unsettled.scores])
     places = (ends[:, :, None] * np.linspace(0.02, 2, 100)).reshape(problem.size, -1)
     distance = np.where(problem.at(places) < 0, np.linalg.norm(places, axis=0), np.inf)
-    scores = places[:, distance.argmin()] if np.isfinite(distance).any() else start
-    return Point(scores, 0.0, unsettled.gradient, unsettled.hessian, unsettled.fault)
+    if not np.isfinite(distance).any():
+        return None
+    return replace(unsettled, scores=places[:, distance.argmin()], margin=0.0)
 
 
-@cache
-def _stencil(size: int) -> tuple[Array, tuple[np.ndarray, np.ndarray]]:
-    eye = np.eye(size)
-    rows, columns = np.triu_indices(size, 1)
-    offsets = np.hstack([np.zeros((size, 1)), eye, -eye, eye[:, rows] + eye[:, columns]])
-    return _STEP * offsets, (rows, columns)
+def _fan(centre: Array, offsets: Array, shrinks: Array) -> Array:
+    """Places on rays beside the one through `centre`, at `shrinks` of its length in turn."""
+    rays = unit(centre)[:, None] + offsets
+    rays *= norm(centre) / np.linalg.norm(rays, axis=0)
+    return (rays[:, None, :] * shrinks[:, None]).reshape(centre.size, -1)
 
 
-def _expand(problem: Problem, scores: Array) -> Point:
-    """The margin with its gradient and Hessian, from one call of the limit state."""
-    size = problem.size
-    offsets, (rows, columns) = _stencil(size)
-    margins = problem.at(scores[:, None] + offsets)
-    rise = margins[1:] - margins[0]
-    up, down = rise[:size], rise[size : 2 * size]
-    hessian = np.diag(up + down)
-    hessian[rows, columns] = hessian[columns, rows] = rise[2 * size :] - up[rows] - up[columns]
-    fault = None if math.isfinite(rise.sum()) else NOT_A_NUMBER
-    return Point(scores, float(margins[0]), (up - down) / (2 * _STEP), hessian / _STEP**2, fault)
+def _nearer_neighbour(problem: Problem, points: list[Point], max_iterations: int) -> Point | None:
+    """A design point that is nearer than all `points`, such as the bumps of a kernel law hide."""
+    best = min(points, key=lambda point: point.beta)
+    offsets = np.kron([0.1, 0.25, 0.5], _directions(problem.size))
+    places = _fan(best.scores, offsets, np.array([0.9, 0.96, 0.99]))
+    failing = problem.at(places) < 0
+    if not failing.any() or best.fault not in (None, AT_A_KINK):
+        return None
+    rough = _close_in(problem, replace(best, scores=places[:, failing.argmax()], fault=AT_A_KINK))
+    smooth = descend(problem, rough.scores, max_iterations, [])
+    return smooth if smooth.fault is None and smooth.beta < rough.beta + 0.01 else rough
 
 
-def _newton_step(point: Point, slope: float) -> tuple[Array, bool]:
-    """The step to the nearest point of the surface, and whether the surface has one here.
-
-    Newton's step uses the curvature. Where that shows no minimum, the step of Hasofer, Lind,
-    Rackwitz and Fiessler takes its place.
-    """
-    normal = point.gradient / slope
-    along = float(normal @ point.scores)
-    across = point.scores - along * normal
-    rise = -point.margin / slope
-    outer = normal[:, None] * normal
-    tangent = np.eye(normal.size) - outer
-    bend = tangent @ point.hessian * (-along / slope)
-    stiffness, axes = np.linalg.eigh(tangent + bend @ tangent + outer)
-    if stiffness[0] < 0.01:
-        if stiffness[0] < -0.01 and _norm(across) + abs(rise) < 0.01:
-            # A saddle, as a symmetric limit state has: the surface is nearer on both sides.
-            return axes[:, 0], False
-        return rise * normal - across, True
-    return rise * normal - axes @ ((across + rise * (bend @ normal)) @ axes / stiffness), True
-
-
-def _descend(problem: Problem, start: Array, max_iterations: int, known: list[Point]) -> Point:
-    """One search, which ends early on reaching one of the `known` points."""
-    point = _expand(problem, start)
-    for _ in range(max_iterations):
-        if point.fault:
-            return point
-        slope = _norm(point.gradient)
-        if slope == 0:
-            return _stopped(point, "the limit state is flat, so it shows no way to failure")
-        step, downhill = _newton_step(point, slope)
-        length = _norm(step)
-        if length < _TOLERANCE:
-            return Point(point.scores + step, 0.0, point.gradient, point.hessian)
-        for other in known:
-            if _norm(point.scores + step - other.scores) < _SAME_POINT:
-                return other
-        # Far out, most laws cannot turn a score into a value.
-        step = step * min(1.0, max(8.0, point.beta) / length)
-        price = (2 * max(point.beta, _norm(point.scores + step)) + 1) / slope
-        merit = point.beta**2 / 2 + price * abs(point.margin)
-        trial = _expand(problem, point.scores + step)
-        if downhill and (trial.fault or trial.beta**2 / 2 + price * abs(trial.margin) >= merit):
-            places = point.scores[:, None] + step[:, None] * _BACKTRACK
-            margins = problem.at(places)
-            merits = (places**2).sum(axis=0) / 2 + price * np.abs(margins)
-            if not (merits < merit).any():
-                if length < 50 * _TOLERANCE and abs(point.margin) < _TOLERANCE * slope:
-                    return point
-                stall = "the search stalled at a kink, a jump or a bound, short of a design point"
-                return _stopped(point, NOT_A_NUMBER if np.isnan(margins[-1]) else stall)
-            trial = _expand(problem, places[:, np.nanargmin(merits)])
-        point = trial
-    return _stopped(point, f"the search reached its iteration limit of {max_iterations}")
-
-
-def _stopped(point: Point, fault: str) -> Point:
-    return Point(point.scores, point.margin, point.gradient, point.hessian, fault)
+def _close_in(problem: Problem, point: Point) -> Point:
+    """The nearest failing place round `point`, by a shrinking fan of rays, which needs no slope."""
+    generator = np.random.default_rng(0)
+    best, spread = point.scores, 0.3
+    for _ in range(_MAX_FANS):
+        if spread < TOLERANCE:
+            return replace(point, scores=best)
+        offsets = spread * generator.standard_normal((problem.size, 24))
+        places = _fan(best, offsets, 1 - spread * np.geomspace(1, 0.01, 8))
+        failing = problem.at(places) < 0
+        if failing.any():
+            best = places[:, failing.argmax()]
+        else:
+            spread *= 0.6
+    return replace(point, scores=best, fault="the search did not settle at a kink")

@@ -19,6 +19,7 @@ from pipefit.reliability.limit_states import SOIL_CORRELATION, SOIL_VARIABLES, V
 from pipefit.reliability.scenario import Scenario, Value, mean_of, std_of
 from pipefit.reliability.solvers import Effort
 from pipefit.reliability.space import law_or_constant
+from pipefit.reliability.tabulating import quickened
 from pipefit.reliability.written_laws import LawEntry, amount, written_law
 from pipefit.units import parse_quantity
 
@@ -53,7 +54,7 @@ class Stored:
     offset: float = 0.0
 
     def adapt(self, law: Law) -> Law:
-        return law.affine(1.0, -self.offset) if self.offset else law
+        return quickened(law.affine(1.0, -self.offset) if self.offset else law)
 
 
 @dataclass(frozen=True)
@@ -85,8 +86,13 @@ def used_names(case: Case) -> tuple[str, ...]:
     return (*case.state.variables, *soil)
 
 
-def resolve(case: Case, written: Mapping[str, Any], database: DatabaseOpener) -> Inputs:
-    """The inputs of `case`, with `written` as its variables."""
+def resolve(
+    case: Case, written: Mapping[str, Any], database: DatabaseOpener, known: dict[str, Any]
+) -> Inputs:
+    """The inputs of `case`, with `written` as its variables.
+
+    `known` keeps each variable that has been resolved, so that a sweep loads a law only once.
+    """
     for name in written:
         if name not in NAMES:
             raise InputError(f"there is no variable '{name}'.{nearest(name, NAMES)}")
@@ -98,7 +104,9 @@ def resolve(case: Case, written: Mapping[str, Any], database: DatabaseOpener) ->
         warnings.append(f"{case.limit_state} does not use {', '.join(unused)}.")
     for name, variable in VARIABLES.items():
         if name in used and name in written:
-            values[name], source, period = _variable(name, written[name], database)
+            if (key := f"{name} {written[name]!r}") not in known:
+                known[key] = _variable(name, written[name], database)
+            values[name], source, period = known[key]
             if source:
                 stored[name] = source
             if variable.load and not isinstance(values[name], float):
@@ -128,7 +136,7 @@ def _variable(
         elif VARIABLES[name].fixed:
             raise InputError("this takes a constant, not a law.")
         elif entry.law is None:
-            value = law_or_constant(name, written_law(name, entry))
+            value = law_or_constant(name, quickened(written_law(name, entry)))
         else:
             law, source = _stored_law(name, entry.law, entry, database())
             value, period = law_or_constant(name, law), source.row["reference_period"] or period

@@ -24,7 +24,6 @@ _MAX_PANELS = 4000
 
 _REPLICATES = 8
 _STUDENT = 2.365  # the 97.5 % point for 8 replicates
-_CLOSE_ENOUGH = 1e-3
 _TOO_ROUGH = 0.1
 
 
@@ -73,7 +72,7 @@ def _over_scores(stress: Law, strength: Law, last: float) -> float:
 
 
 def conditional_integral(
-    method: str, problem: Problem, found: Survey, linear: Sequence[str], seed: int
+    method: str, problem: Problem, found: Survey, linear: Sequence[str], seed: int, tolerance: float
 ) -> Reliability:
     """Pf as the mean, over the loads, of the chance that the strength lies below their stress.
 
@@ -92,6 +91,7 @@ def conditional_integral(
         return estimate(method, float(_log_failing(problem, np.zeros((0, 1)), pivot)[0]), 0.0)
 
     proposal = Proposal.around(centres)
+    negligible = float(log_ndtr(-found.points[0].beta)) - 30
     generator = np.random.default_rng(seed)
     engines = [EvenNormals(len(centres), generator) for _ in range(_REPLICATES)]
     sums, count = np.full(_REPLICATES, -np.inf), 0
@@ -102,6 +102,8 @@ def conditional_integral(
             scores = np.hstack([*shifted, normals * proposal.width])
             log_weights = proposal.log_weights(scores, np.ones(len(shifted) + 1))
             terms = log_weights + _log_failing(problem, scores, pivot)
+            # The wide law reaches scores that no law can turn into a value, but with no weight.
+            terms[np.isnan(terms) & (log_weights < negligible)] = -np.inf
             sums[i] = np.logaddexp(sums[i], logsumexp(terms))
         count += scores.shape[1]
         log_pf = float(logsumexp(sums)) - math.log(_REPLICATES * count)
@@ -109,7 +111,7 @@ def conditional_integral(
             return Reliability(method, reason="the integral met no failure, or a NaN")
         relative = np.exp(sums - math.log(count) - log_pf)
         spread = _STUDENT * float(relative.std(ddof=1)) / math.sqrt(_REPLICATES)
-        if spread < _CLOSE_ENOUGH:
+        if spread < tolerance:
             break
     result = estimate(method, log_pf, spread)
     if spread > _TOO_ROUGH:

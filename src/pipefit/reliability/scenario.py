@@ -54,6 +54,10 @@ class Scenario:
     def changed(self, **values: Value) -> Scenario:
         return replace(self, values=self.values | values)
 
+    def for_studies(self) -> Scenario:
+        """The same, with the integral taken only to 1 %, for work that needs it many times."""
+        return replace(self, effort=replace(self.effort, tolerance=0.01))
+
     def solve(self, method: str) -> Reliability:
         return (
             self._by_absolute_maxima() if method == "absolute_maxima" else self.solver.solve(method)

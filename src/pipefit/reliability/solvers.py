@@ -15,7 +15,8 @@ import numpy as np
 from pipefit.errors import InputError, nearest
 from pipefit.laws.registry import law_from_moments
 from pipefit.reliability.approximations import first_order, located, mean_value, second_order
-from pipefit.reliability.design_points import NOT_A_NUMBER, Survey, survey
+from pipefit.reliability.descent import NOT_A_NUMBER
+from pipefit.reliability.design_points import Survey, follow, survey
 from pipefit.reliability.interference import conditional_integral
 from pipefit.reliability.result import Reliability
 from pipefit.reliability.sampling import importance_sampling, monte_carlo
@@ -27,12 +28,17 @@ BEYOND_THE_DATA = "beyond the data"
 
 @dataclass(frozen=True)
 class Effort:
-    """How hard the solvers try. `cov` is the coefficient of variation of a sampled Pf."""
+    """How hard the solvers try.
+
+    `cov` is the coefficient of variation of a sampled Pf, and `tolerance` the relative half-width
+    of an integral's interval.
+    """
 
     seed: int = 0
     cov: float = 0.05
     max_samples: int = 2_000_000
     max_iterations: int = 100
+    tolerance: float = 1e-3
 
     def __post_init__(self) -> None:
         if not (isinstance(self.cov, Real) and 0 < self.cov < 1):
@@ -93,11 +99,13 @@ class Solver:
     """Solves `problem` by any method, with one search for design points between them.
 
     `linear` names the variables that the margin is linear in, which an integral can take exactly.
+    `like` has solved a problem that differs little, and its design points start the search.
     """
 
     problem: Problem
     effort: Effort
     linear: Sequence[str] = ()
+    like: Solver | None = None
 
     def solve(self, method: str) -> Reliability:
         """The result by one of `METHODS`; any other name is given to the conditional integral."""
@@ -127,6 +135,8 @@ class Solver:
 
     @cached_property
     def _survey(self) -> Survey:
+        if self.like and self.like._fails_at_origin == self._fails_at_origin:
+            return follow(self._rare, self.like._survey, self.effort.max_iterations)
         return survey(self._rare, self.effort.max_iterations)
 
     def _rare_side(self, method: str) -> Reliability:
@@ -142,7 +152,9 @@ class Solver:
                 self._rare, found, effort.seed, effort.cov, effort.max_samples
             )
         else:
-            result = conditional_integral(method, self._rare, found, self.linear, effort.seed)
+            result = conditional_integral(
+                method, self._rare, found, self.linear, effort.seed, effort.tolerance
+            )
         if not self._fails_at_origin or result.pf is None or result.beta is None:
             return result
         interval = result.interval and (1 - result.interval[1], 1 - result.interval[0])
@@ -168,7 +180,7 @@ class Solver:
             return result if result.pf else replace(result, reason=reason, out_of_reach="failure")
         laws = self.problem.laws
         opened = {n: law_from_moments("normal", laws[n].mean(), laws[n].std()) for n in bounded}
-        unbounded = replace(self, problem=replace(self.problem, laws=laws | opened))
+        unbounded = Solver(replace(self.problem, laws=laws | opened), self.effort)
         answer = unbounded._rare_side("importance_sampling")
         reason = f"{BEYOND_THE_DATA}: no failure lies within the bounds of {', '.join(bounded)}"
         if answer.beta is not None:

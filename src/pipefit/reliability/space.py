@@ -102,7 +102,12 @@ def law_or_constant(name: str, variable: Any) -> Law | float:
         placed = dict(zip(("loc", "scale"), variable.args[variable.dist.numargs :], strict=False))
         placed = {"loc": 0.0, "scale": 1.0} | placed | variable.kwds
         loc, scale = placed["loc"], placed["scale"]
-        if isinstance(loc, Real) and isinstance(scale, Real) and math.isfinite(loc + scale):
+        if (
+            isinstance(loc, Real)
+            and isinstance(scale, Real)
+            and math.isfinite(loc)
+            and math.isfinite(scale)
+        ):
             if scale == 0:  # which scipy holds to be invalid, but plainly means a constant
                 return float(loc)
             if variable.dist.name == "norm" and float(scale) > 0:

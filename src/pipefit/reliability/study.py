@@ -22,7 +22,7 @@ from pipefit.reliability.verdicts import deciding, verdict
 def study(case: Case, database: DatabaseOpener) -> tuple[tuple[Reliability, ...], dict[str, Any]]:
     """The result by each method of `case`, and every column of `RUNS` that the case settles."""
     with naming("variables"):
-        inputs = resolve(case, case.variables, database)
+        inputs = resolve(case, case.variables, database, {})
     points, sweep_warnings = sweep_points(case, database)
     scenario, target = inputs.scenario, case.target_pf
     results = {method: scenario.solve(method) for method in case.chosen_methods}
@@ -42,7 +42,7 @@ def study(case: Case, database: DatabaseOpener) -> tuple[tuple[Reliability, ...]
             warnings += cautions.about_period(each, case.target_period)
         warnings += cautions.about_inputs(each)
     with naming("design"):
-        design = list(answers(case, scenario, main))
+        design = list(answers(case, scenario.for_studies(), main))
     return tuple(results.values()), {
         "title": case.title,
         "seed": case.seed,
@@ -108,7 +108,7 @@ def _brief(
 
 
 def _swept(case: Case, point: SweepPoint) -> dict[str, Any]:
-    result = point.inputs.scenario.solve(case.method_of_studies)
+    result = point.inputs.scenario.for_studies().solve(case.method_of_studies)
     row = {"inputs": point.labels, **_brief(result, case.target_pf)}
     if case.design.life_coefficients and row["pf"] is not None:
         row["regression_life"] = regression_life(case.design.life_coefficients, row["pf"])

@@ -116,11 +116,11 @@ def _written(value: float | None, form: str) -> str | None:
 
 
 def _probability(pf: float | None) -> str | None:
-    return _written(pf, ".2e")
+    return "< 1e-307" if pf == 0 else _written(pf, ".2e")
 
 
 def _span(interval: Sequence[float] | None) -> str | None:
-    return f"{_probability(interval[0])} to {_probability(interval[1])}" if interval else None
+    return " to ".join(f"{end:.2e}" if end else "0" for end in interval) if interval else None
 
 
 def _answer(row: Row) -> tuple[str | None, ...]:

@@ -46,13 +46,14 @@ def sweep_points(case: Case, database: DatabaseOpener) -> tuple[list[SweepPoint]
             f"the sweep has {count:,} points; the most is {MAX_POINTS:,}. Thin it out."
         )
     points = []
+    known: dict[str, Any] = {}
     for variant, changes in (case.variants or {"": {}}).items():
         with naming(f"variants.{variant}" if case.variants else "sweep"):
             written = case.variables | changes
-            base = resolve(case, written, database)
+            base = resolve(case, written, database, known)
             for combination in itertools.product(*axes.values()):
                 swept = dict(zip(axes, combination, strict=True))
-                inputs = _with_scatter(resolve(case, written | swept, database), base, swept)
+                inputs = _with_scatter(resolve(case, written | swept, database, known), base, swept)
                 labels = {"variant": variant} if case.variants else {}
                 points.append(SweepPoint(labels | {n: _label(e) for n, e in swept.items()}, inputs))
     return points, warnings

@@ -42,7 +42,7 @@ def compare_laws(
     `own` is the result of the case as it stands. A law that is written out has no sample, but one
     that is bounded is set beside the normal law.
     """
-    scenario = inputs.scenario
+    scenario = inputs.scenario.for_studies()
     together: dict[str, dict[str, Law]] = defaultdict(dict)
     for name, law in scenario.problem.laws.items():
         rivals = {}
@@ -74,7 +74,7 @@ def sample_interval(inputs: Inputs) -> tuple[float, float] | None:
     """The central 90 % of Pf over laws that the stored samples could as well have given."""
     pfs = []
     for scenario in _plausible_scenarios(inputs):
-        result = scenario.solve("importance_sampling")
+        result = replace(scenario.solver, like=inputs.scenario.solver).solve("importance_sampling")
         pfs.append(0.0 if result.out_of_reach == "failure" else result.pf)
     known = [pf for pf in pfs if pf is not None]
     if len(known) < 0.95 * _DRAWS:
