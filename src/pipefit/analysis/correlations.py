@@ -18,10 +18,11 @@ def add_correlation(
     positions: ArrayLike,
     values: ArrayLike,
     position_unit: str,
+    model: str = "auto",
     **columns: Any,
 ) -> Correlation:
     """Fit the correlation of `values` and record it, with further `columns` of its table."""
-    correlation = replace(fit_correlation(positions, values), position_unit=position_unit)
+    correlation = replace(fit_correlation(positions, values, model), position_unit=position_unit)
     findings.add(
         CORRELATIONS,
         correlation_id=f"{findings.series_id}/{label}",

@@ -19,12 +19,13 @@ from pipefit.laws.sample import make_sample
 def add_route(
     frame: pd.DataFrame,
     findings: Findings,
+    model: str,
     correlation_columns: Callable[[pd.DataFrame], dict[str, Any]] | None = None,
 ) -> dict[str, Fit]:
     """Record the overall law, the stretches and the groups, and return the fits by law id.
 
-    With `correlation_columns`, which gives further columns for a sample's row of `correlations`,
-    that row is written even for values that have no positions.
+    `model` is the correlation model, or "auto". With `correlation_columns`, which gives further
+    columns for a sample's row of `correlations`, that row is written even without positions.
     """
     located = "position" in frame and frame["position"].notna().any()
     frame = frame.sort_values("position", kind="stable") if located else frame
@@ -48,7 +49,7 @@ def add_route(
         columns = correlation_columns(rows) if correlation_columns else {}
         law_id = f"{findings.series_id}/{label}"
         found = add_correlation(
-            findings, label, rows["position"], rows["value"], "m", law_id=law_id, **columns
+            findings, label, rows["position"], rows["value"], "m", model, law_id=law_id, **columns
         )
         clustered = 0 < 2 * rows["position"].nunique() <= rows["position"].count()
         dependent = bool(found.verdict == ESTIMATED or found.ergodic is False or clustered)

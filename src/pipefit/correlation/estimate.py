@@ -6,7 +6,6 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import fft
 
 from pipefit.arrays import Array
 from pipefit.correlation.profile import Profile
@@ -43,7 +42,7 @@ def sample_correlation(profile: Profile, max_lag: float | None = None) -> Estima
     count = math.floor(reach / step + 1e-6)
     centred = profile.values - profile.values.mean()
     sums, filled, covered = in_slots(profile, centred, step, count + 1)
-    pairs = np.rint(_lagged_sums(filled, count))
+    pairs = _lagged_sums(filled, count)
     known = np.flatnonzero(pairs[1:] > 0) + 1
     values = _lagged_sums(sums, count)[known] / pairs[known] / centred.var()
     # Bartlett's variance, were there no correlation at this lag or beyond.
@@ -80,6 +79,8 @@ def _usual_gap(profile: Profile) -> float:
 
 def _lagged_sums(x: Array, count: int) -> Array:
     """The sums of x[i] x[i + lag] for lags 0 to `count`."""
-    size = fft.next_fast_len(len(x) + count, real=True)
-    spectrum = fft.rfft(x, size)
-    return fft.irfft(spectrum.real**2 + spectrum.imag**2, size)[: count + 1]
+    # With x cut into rows, these are diagonals of two matrix products. At so few lags that is
+    # several times faster than a transform, and exact for counts.
+    rows = np.append(x, np.zeros(-len(x) % count)).reshape(-1, count)
+    products = np.hstack([rows.T @ rows, rows[:-1].T @ rows[1:]])
+    return np.array([products.trace(lag) for lag in range(count + 1)])

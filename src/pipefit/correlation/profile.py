@@ -42,8 +42,8 @@ class Profile:
 
 def ordered(positions: ArrayLike, values: ArrayLike) -> tuple[Array, Array, int]:
     """The complete pairs by rising position, and the number left out. Times become seconds."""
-    if getattr(getattr(positions, "dtype", None), "kind", None) in ("M", "m"):
-        times = np.asarray(getattr(positions, "values", positions))
+    if (kind := getattr(getattr(positions, "dtype", None), "kind", None)) in ("M", "m"):
+        times = np.asarray(positions, dtype=f"{kind}8[us]")
         positions = (times - np.zeros((), times.dtype)) / np.timedelta64(1, "s")
     x, y = as_numbers(positions, "positions"), as_numbers(values, "values")
     if len(x) != len(y):

@@ -20,11 +20,17 @@ _RUNG = math.log(2) / 3
 # The square-root law may widen a kernel this many times. Unchecked, it gives the outermost
 # values kernels several standard deviations wide, and the law a tail that the data never showed.
 _MOST_WIDENING = 4.0
-# The log likelihood that local widths, or another kernel than the Gaussian, must gain. Below
-# that the scores differ by chance, and the tail would change from one sample to the next.
-_ADAPTIVE_GAIN = 1.0
-_KERNEL_GAIN = 3.0
-_WIDEST = 1.5
+# A pile, such as the zeros of a stopped pump, is no draw from a density: it stays where it is.
+_PILE_WIDTH = 0.02
+# A pilot as narrow as the estimate itself would pass its noise on to the local widths.
+_PILOT_WIDENING = 1.5
+# No density wants a bandwidth above 1.14 sd n^(-1/5) (Terrell). Local widths, whose geometric
+# mean the bandwidth is, want a little more.
+_WIDEST = 1.3
+# Local widths or another kernel must beat the plain Gaussian estimate by this log likelihood and
+# by so many standard errors. A choice made by chance would change the tail from one sample to
+# the next, or cut it off.
+_GAIN, _ERRORS_TO_ADAPT, _ERRORS_TO_SWITCH = 2.0, 0.5, 3.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,10 +48,11 @@ class Search:
 
     def __init__(self, cells: Cells, size: float, step: float, lower: float, upper: float) -> None:
         """`size` is the effective number of values, and `step` their resolution."""
-        self._cells, self._size, self._bounds = cells, size, (lower, upper)
+        self._cells, self._size, self._bounds = cells, cells.size, (lower, upper)
         self._lengths = cells.ends - cells.starts
         self._left = np.maximum(cells.kept.sum(axis=0) - cells.own[:, None], 1e-300)
         self._scored = np.flatnonzero(cells.scored)
+        self._shares = cells.scored.ravel()[self._scored]
 
         # One more value, spread widely, keeps an outlier from sending J to minus infinity.
         shares = cells.scored.sum(axis=1)
@@ -58,8 +65,6 @@ class Search:
 
         gaps = np.maximum(np.diff(cells.centres), 1e-12)
         nearest = np.minimum(np.append(gaps[:1], gaps), np.append(gaps, gaps[-1:]))
-        # No density of this variance wants more than 1.14 n^(-1/5) (Terrell); local widths,
-        # whose geometric mean the bandwidth is, want somewhat more.
         widest = max(min(_WIDEST * size**-0.2, 1.0), step / 2)
         narrowest = max(math.exp(shares @ np.log(nearest)) / 2, step / 2) if len(gaps) else widest
         self._top = math.log(widest)
@@ -73,29 +78,43 @@ class Search:
         # the first as its pilot, finds them.
         for _ in range(2):
             local = self._tune("gaussian", self._square_root_law(local), local.bandwidth)
-            needed = _ADAPTIVE_GAIN / self._size if chosen.factors is even else 0.0
-            if local.score > chosen.score + needed:
+            if local.score > chosen.score and (
+                chosen.factors is not even or self._beats(local, chosen, _ERRORS_TO_ADAPT)
+            ):
                 chosen = local
         rivals = [
             chosen if name == chosen.kernel else self._tune(name, chosen.factors, chosen.bandwidth)
             for name in KERNELS
         ]
-        top = max(rivals, key=lambda rival: rival.score)
-        if top.score > chosen.score + _KERNEL_GAIN / self._size:
-            chosen = top
+        better = [
+            r
+            for r in rivals
+            if r.score > chosen.score and self._beats(r, chosen, _ERRORS_TO_SWITCH)
+        ]
+        chosen = max(better, key=lambda rival: rival.score, default=chosen)
         return chosen, {rival.kernel: rival.score for rival in rivals}
 
     def widths(self, bandwidth: float, factors: Array) -> Array:
         """Each cell's kernel: widened by the scatter of its values, and at least half its length."""
+        factors = np.where(self._cells.piles, _PILE_WIDTH, factors)
         own = np.sqrt((bandwidth * factors) ** 2 + self._cells.variances)
         return np.maximum(own, self._lengths / 2)
 
     def score(self, kernel: str, bandwidth: float, factors: Array) -> float:
         """J. A cell is scored by its probability over its length, so ties gain nothing."""
+        return float(self._shares @ self._logs(kernel, bandwidth, factors))
+
+    def _logs(self, kernel: str, bandwidth: float, factors: Array) -> Array:
         cells = self._cells
         density = self._density(kernel, self.widths(bandwidth, factors), cells.kept, cells.own)
         density = np.maximum(density, 0) / self._left * (1 - self._doubt) + self._floor[:, None]
-        return float(cells.scored.ravel()[self._scored] @ np.log(density.ravel()[self._scored]))
+        return np.log(density.ravel()[self._scored])
+
+    def _beats(self, rival: Smoothing, chosen: Smoothing, errors: float) -> bool:
+        first, second = (self._logs(s.kernel, s.bandwidth, s.factors) for s in (rival, chosen))
+        gain = rival.score - chosen.score
+        error = math.sqrt(self._shares @ (first - second - gain) ** 2 / self._size)
+        return gain > _GAIN / self._size + errors * error
 
     def _density(self, kernel: str, widths: Array, kept: Array, own: Array) -> Array:
         cells = self._cells
@@ -106,7 +125,7 @@ class Search:
     def _square_root_law(self, pilot: Smoothing) -> Array:
         """Abramson's factors: as the pilot density to the power -1/2, with geometric mean 1."""
         cells = self._cells
-        widths = self.widths(pilot.bandwidth, pilot.factors)
+        widths = self.widths(_PILOT_WIDENING * pilot.bandwidth, pilot.factors)
         density = self._density(pilot.kernel, widths, cells.weights[:, None], 0 * cells.own)
         logs = -0.5 * np.log(density[:, 0])
         return np.minimum(np.exp(logs - cells.scored.sum(axis=1) @ logs), _MOST_WIDENING)

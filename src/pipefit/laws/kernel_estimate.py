@@ -9,7 +9,6 @@ from numpy.typing import ArrayLike
 
 from pipefit.arrays import Array
 from pipefit.errors import InputError
-from pipefit.laws.kernel_cells import make_cells
 from pipefit.laws.kernel_law import KernelLaw
 from pipefit.laws.sample import Sample, check_bounds, make_sample
 
@@ -42,6 +41,7 @@ def kde_of_sample(
 ) -> KernelLaw:
     """`kde` of a sample that is already described."""
     from pipefit.laws.bandwidth import Search
+    from pipefit.laws.kernel_cells import make_cells
 
     lower, upper = check_bounds(bounds, sample)
     if not sample.std > 0:
