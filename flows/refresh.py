@@ -65,7 +65,7 @@ def _update(work: str, workers: int | None, dask: str | None, analyse: bool) -> 
         return describe_outcome(work)
     with _runner(work, count_workers(workers, plan.size), dask) as runner:
         ingests = runner.map(steps.ingest, {"work": unmapped(work), "batch": plan.batches})
-        counted("Reading files", (future.result() for future in ingests), len(ingests))
+        counted("Reading batches of files", (future.result() for future in ingests), len(ingests))
         due = steps.register(work)
         if analyse:
             analyses = runner.map(steps.analyse, {"work": unmapped(work), "series_id": due})

@@ -59,7 +59,7 @@ def forget(project: Project, files: Iterable[str]) -> Outcome:
 def _carry_out(work: str, plan: Plan, workers: int | None) -> Outcome:
     workers = count_workers(workers, plan.size)
     with worker_pool(workers):
-        _each("Reading files", ingest, work, plan.batches, workers)
+        _each("Reading batches of files", ingest, work, plan.batches, workers)
         due = _retried(register, work)
         _each("Analysing series", analyse, work, due, workers)
     return _retried(commit, work)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from importlib.util import find_spec
 from pathlib import Path
 
 from pipefit.errors import InputError
@@ -13,11 +14,10 @@ _PATIENCE = 15
 
 def check_cluster(address: str, folder: str, api: str | None) -> None:
     """Refuse a cluster whose workers lack this release, `folder` or the Prefect server at `api`."""
-    try:
-        import prefect_dask  # noqa: F401
-        from distributed import Client
-    except ImportError:
-        raise InputError('--dask needs the dask extra: pip install "pipefit[dask]".') from None
+    if find_spec("prefect_dask") is None:
+        raise InputError("--dask needs prefect-dask: install pipefit with its extra, dask.")
+    from distributed import Client
+
     try:
         client = Client(address, timeout=_PATIENCE, set_as_default=False)
     except (OSError, ValueError) as error:
