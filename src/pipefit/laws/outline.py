@@ -11,7 +11,7 @@ from scipy.special import ndtr, ndtri
 from pipefit.arrays import Array
 from pipefit.laws.sample import Sample
 
-_MOST_BINS = 100
+_MOST_BINS = 70
 _MOST_POINTS = 80
 
 

@@ -30,6 +30,14 @@ class Topic:
     grave: bool
     items: list[Item]
 
+    @property
+    def by_text(self) -> list[tuple[str, list[Item]]]:
+        """Each text once, with the items that share it."""
+        shared = defaultdict(list)
+        for item in self.items:
+            shared[item.text].append(item)
+        return list(shared.items())
+
 
 def topics(
     sources: Sequence[Row],
@@ -122,16 +130,12 @@ def _series_warnings(series: Sequence[SeriesSection]) -> Iterator[Item]:
 
 
 def _with_verdict(series: Sequence[SeriesSection], verdict: str) -> Iterator[Item]:
-    """The laws of a series that share a reason go together, and so do its regimes."""
+    """Each law by itself, but the regimes of a series together."""
     for section in series:
         laws = [law for law in section.laws.values() if law["verdict"] == verdict]
-        by_reason = defaultdict(list)
         for law in laws:
             if law["scope"] != "regime":
-                by_reason[law["reason"] or ""].append(law["law_id"])
-        for reason, (first, *more) in by_reason.items():
-            text = f"and {counted(len(more), 'more law')} of the series: " * bool(more) + reason
-            yield Item(first, text, anchor(first, "law"))
+                yield Item(law["law_id"], law["reason"] or "", anchor(law["law_id"], "law"))
         if regimes := sum(law["scope"] == "regime" for law in laws):
             yield _about_series(section, f"{counted(regimes, 'regime')}; see its table of regimes.")
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Sequence
+from functools import partial
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -30,10 +31,10 @@ def _mode_colour(mode: int) -> str:
 def regimes_figure(trace: Row, regimes: Sequence[Row], operation: Row) -> Figure:
     """Stationary regimes are shaded by their mode; what is not stationary is left white."""
     shaded: dict[tuple[int, str, str], list[Row]] = defaultdict(list)
-    many = max((row["mode"] or 0 for row in regimes), default=0) > len(CYCLE)
+    modes = max((row["mode"] or 0 for row in regimes), default=0)
     for row in regimes:
         if mode := row["mode"]:
-            label = "regime, coloured by mode" if many else f"regime in mode {mode}"
+            label = "regime, coloured by mode" if modes > len(CYCLE) else f"regime in mode {mode}"
             shaded[0, label, _mode_colour(mode)].append(row)
         elif row["state"] in _OUTAGES:
             shaded[1, row["state"], _OUTAGES[row["state"]]].append(row)
@@ -44,7 +45,10 @@ def regimes_figure(trace: Row, regimes: Sequence[Row], operation: Row) -> Figure
         _shade(axes, rows, label, colour, hatched=bool(outage))
     _limit(axes, operation)
     axes.grid(False, axis="x")
-    axes.set(ylabel=_PRESSURE, title="Readings and regimes")
+    axes.set(
+        ylabel=_PRESSURE,
+        title="Readings and regimes" if modes else "Readings: no stationary regime",
+    )
     canvas.add_legend(figure)
     return figure
 
@@ -76,18 +80,19 @@ def _limit(axes: Axes, operation: Row) -> None:
 def loads_figure(
     regimes: Sequence[Row], extremes: Sequence[Row], cycles: Sequence[Row], operation: Row
 ) -> Figure:
-    figure, (left, middle, right) = canvas.panels((1, 1.15, 1), height=1.9, gap=0.75)
-    _modes(left, [row for row in regimes if row["mode"]])
-    _maxima(middle, extremes, operation)
-    _cycles(right, cycles)
+    """A panel for each of modes, maxima and cycles that the log has; it must have one."""
+    steady = [row for row in regimes if row["mode"]]
+    parts = ((_modes, steady), (partial(_maxima, operation=operation), extremes), (_cycles, cycles))
+    filled = [(draw, rows) for draw, rows in parts if rows]
+    widths, legend_rows = [1] * len(filled), int(bool(extremes))
+    figure, row = canvas.panels(widths, height=1.9, gap=0.75, legend_rows=legend_rows)
+    for axes, (draw, rows) in zip(row, filled, strict=True):
+        draw(axes, rows)
     canvas.add_legend(figure)
     return figure
 
 
 def _modes(axes: Axes, regimes: Sequence[Row]) -> None:
-    if not regimes:
-        canvas.note(axes, "No stationary regime,\nso no modes.")
-        return
     for mode in sorted({row["mode"] for row in regimes}):
         means, stds = np.array([(r["mean"], r["std"]) for r in regimes if r["mode"] == mode]).T
         axes.plot(means, stds, "o", ms=4, mew=0, color=_mode_colour(mode))
@@ -108,11 +113,8 @@ def _modes(axes: Axes, regimes: Sequence[Row]) -> None:
 
 
 def _maxima(axes: Axes, extremes: Sequence[Row], operation: Row) -> None:
-    if not extremes:
-        canvas.note(axes, "No whole day was logged,\nso no maxima.")
-        return
     for period, label, colour, size in (
-        ("day", "daily", GREY, 2.2),
+        ("day", "daily", GREY, 2.2 if len(extremes) > 40 else 4),
         ("month", "monthly", BLUE, 4),
         ("year", "yearly", ORANGE, 5.5),
     ):
@@ -131,9 +133,6 @@ def _maxima(axes: Axes, extremes: Sequence[Row], operation: Row) -> None:
 
 
 def _cycles(axes: Axes, cycles: Sequence[Row]) -> None:
-    if not cycles:
-        canvas.note(axes, "No cycles.")
-        return
     cycles = sorted(cycles, key=lambda row: row["range_low"])
     edges = [cycles[0]["range_low"], *(row["range_high"] for row in cycles)]
     exceeding = np.cumsum([row["count"] for row in reversed(cycles)])[::-1]

@@ -60,6 +60,7 @@ _SHOWN = (
     "characteristic_values",
     "pooling",
     "drift",
+    "pieces",
 )
 
 
@@ -126,9 +127,9 @@ def _draw_log(database: Database, section: SeriesSection, gallery: Gallery) -> N
                 gallery.draw(caption, regimes_figure, trace, regimes, operation)
             )
             caption = f"{series_id}: modes, maxima and cycles"
-            section.pictures.append(
-                gallery.draw(caption, loads_figure, regimes, extremes, tables["cycles"], operation)
-            )
+            if tables["modes"] or extremes or tables["cycles"]:
+                loads = regimes, extremes, tables["cycles"], operation
+                section.pictures.append(gallery.draw(caption, loads_figure, *loads))
 
 
 def _draw_profile(database: Database, section: SeriesSection, gallery: Gallery) -> None:

@@ -27,14 +27,15 @@ def groups_figure(
     characteristic: Mapping[str, Row],
 ) -> Figure:
     """One line for each named law of `groups`. The mappings are by law id."""
-    figure, [axes] = canvas.panels(height=0.25 + 0.3 * len(groups), left=2.5, legend_rows=2)
-    minima = set()
+    minima = {row["minimum"] for row in characteristic.values() if row["minimum"]}
+    height, rows = 0.25 + 0.27 * len(groups), canvas.legend_rows(5 + len(minima))
+    figure, [axes] = canvas.panels(height=height, left=2.5, legend_rows=rows)
     for line, (_, law) in enumerate(groups):
         values, scores = (outlines[law["law_id"]][key] for key in ("values", "scores"))
         if law["n"] >= _BOXED:
             first, third = np.interp(ndtri([0.25, 0.75]), scores, values)
             axes.barh(line, third - first, 0.6, first, color=PALE, label="middle half")
-        axes.plot(values, [line] * len(values), "|", ms=5, mew=0.6, color=GREY, label="specimens")
+        axes.plot(values, [line] * len(values), "|", ms=5, mew=0.6, color=GREY, label="values")
         axes.plot(law["sample_mean"], line, "o", ms=5.5, color=BLUE, mec="white", label="mean")
         low = characteristic.get(law["law_id"], {})
         for key, label, marker, colour in (
@@ -43,9 +44,8 @@ def groups_figure(
         ):
             if low.get(key) is not None:
                 axes.plot(low[key], line, marker, ms=4.5, mew=0, color=colour, label=label)
-        minima.add(low.get("minimum"))
     law = groups[0][1]
-    for minimum in filter(None, minima):
+    for minimum in minima:
         label = f"stated minimum, {number(minimum)} {law['unit']}"
         axes.axvline(minimum, color=RED, ls="--", lw=1, label=label)
     labels = [f"{canvas.literal(label, 26)} (n = {law['n']:,})" for label, law in groups]

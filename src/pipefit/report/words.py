@@ -37,6 +37,7 @@ _NAMES = {
     "lilliefors": "Lilliefors",
     "chi_square": "chi-square",
     "youngs_modulus": "Young's modulus",
+    "test_temperature": "test temperature (°C)",
     "degC": "°C",
 }
 
