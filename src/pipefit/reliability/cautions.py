@@ -78,14 +78,14 @@ def about_period(inputs: Inputs, target_period: str) -> Iterator[str]:
         yield text + "."
 
 
-def beyond_the_data(inputs: Inputs, result: Reliability) -> list[str]:
+def beyond_the_data(inputs: Inputs, result: Reliability) -> dict[str, str]:
     """Each weighty variable whose value at the design point was never observed."""
-    beyond = []
+    beyond = {}
     for name, source in inputs.stored.items():
         low, high = (source.row[end] - source.offset for end in ("sample_min", "sample_max"))
         if result.shares.get(name, 0) > _WEIGHTY and not low <= result.design_point[name] <= high:
             value, unit = result.design_point[name], VARIABLES[name].unit
-            beyond.append(f"{name} {value:.4g} {unit}, against {low:.4g} to {high:.4g} observed")
+            beyond[name] = f"{name} {value:.4g} {unit}, against {low:.4g} to {high:.4g} observed"
     return beyond
 
 
@@ -93,7 +93,7 @@ def about_design_point(inputs: Inputs, result: Reliability) -> Iterator[str]:
     """Where the design point leaves the data or makes no sense, and a load that should lead."""
     if beyond := beyond_the_data(inputs, result):
         yield (
-            f"The design point lies beyond the data ({'; '.join(beyond)}), "
+            f"The design point lies beyond the data ({'; '.join(beyond.values())}), "
             "so Pf rests on the shape that is assumed for the tail."
         )
     for name, value in result.design_point.items():

@@ -26,7 +26,7 @@ _DRAWS = 200
 
 @dataclass(frozen=True)
 class Alternative:
-    """The case with the law of `variable`, or of every stored one, taken from `family`."""
+    """The case with the law of `variable`, or of all that have one, taken from `family`."""
 
     variable: str
     family: str
@@ -60,7 +60,7 @@ def compare_laws(
             result = scenario.changed(**{name: rival}).solve(own.method)
             yield Alternative(name, family, False, result)
     for family, laws in together.items():
-        if len(laws) > 1 and laws.keys() == inputs.stored.keys() & scenario.problem.laws.keys():
+        if len(laws) > 1:
             yield Alternative(ALL, family, False, scenario.changed(**laws).solve(own.method))
     if inputs.stored_soil and scenario.soil and scenario.soil.model != "exponential":
         # Samples far apart cannot tell a smooth soil from a rough one, which bends a pipe more.
