@@ -215,7 +215,7 @@ class Gev(_ExtremeValue):
     def support(self) -> tuple[float, float]:
         if not self.shape:
             return super().support()
-        end = self.location - self.scale / self.shape
+        end = self.location + self.scale * (-1 / self.shape)
         return (end, math.inf) if self.shape > 0 else (-math.inf, end)
 
     def runaway(self, size: float, step: float) -> str:

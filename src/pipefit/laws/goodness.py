@@ -65,10 +65,12 @@ def anderson_darling(
     statistic = known.size * _weighted_square(seen)
     widths = _logit_widths(error.masses, np.cumsum(error.masses) - error.masses / 2)
     roots = np.sqrt((widths[1:] + widths[:-1]) / 2)
-    weights = np.linalg.eigvalsh(known.size * roots * error.residuals * roots[:, None])
+    weights = np.linalg.eigvalsh(roots * error.residuals * roots[:, None]).astype(float)
     # Stephens' factor takes a small sample's statistic to the limit's scale.
     size = known.shape_size
-    p_value = quadratic_form_sf(statistic * (1 + 0.75 / size + 2.25 / size**2), weights)
+    p_value = quadratic_form_sf(
+        statistic * (1 + 0.75 / size + 2.25 / size**2), known.size * weights
+    )
     allowed = ["fitted parameters", *["rounding"] * rounded, *["dependence"] * known.dependent]
     note = f"The p-value allows for {', '.join(allowed)}."
     return FitTest(family, "anderson_darling", statistic, math.nan, p_value, True, note=note)

@@ -43,7 +43,7 @@ class GramCharlier(TabulatedLaw):
     def estimate(cls, x: Array, shares: Array) -> Self:
         mean, std = moments(x, shares)
         z = (x - mean) / std
-        return cls(mean, std, shares @ (z * z * z), shares @ (z * z) ** 2 - 3)
+        return cls(mean, std, float(shares @ (z * z * z)), float(shares @ (z * z) ** 2) - 3)
 
     def moved(self, step: Sequence[float]) -> Self:
         mean, std = self.mu + step[0] * self.sigma, self.sigma * math.exp(step[1])
@@ -57,7 +57,7 @@ class GramCharlier(TabulatedLaw):
         s, k = self.skewness, self.kurtosis
         if k <= 0:
             return k == 0 and s == 0
-        turning_points = np.roots([k / 6, s / 2, -k / 2, -s / 2]).real
+        turning_points = np.roots([k / 6, s / 2, -k / 2, -s / 2]).real.astype(float)
         return bool(self._factor(turning_points).min() >= 0)
 
     def _factor(self, z: Array) -> Array:

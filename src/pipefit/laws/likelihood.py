@@ -16,7 +16,8 @@ from pipefit.laws.cells import Cells
 from pipefit.laws.parametric import Parametric, between, moments
 from pipefit.laws.truncated import within
 
-_DIFFERENCE = 1e-4
+# A smaller difference would let the rounding errors of a change of unit steer the search.
+_DIFFERENCE = 1e-3
 _MOST_STEPS = 40
 # Newton's method squares the error, so what a step this small leaves is about 1e-6.
 _LAST_STEP = 1e-3

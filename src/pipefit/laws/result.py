@@ -70,7 +70,7 @@ class Fit:
         if self.evidence is None:
             return ()
         sample, cells, known = self.sample, self.evidence.cells, self.evidence.known
-        records = []
+        records: list[FitTest] = []
         with np.errstate(all="ignore"):
             for candidate in self.candidate_records:
                 records += candidate.tests
@@ -91,7 +91,7 @@ class Fit:
 
     @property
     def tests(self) -> pd.DataFrame:
-        """The tests of the chosen family (beside a kernel estimate, the nearest) and of normality."""
+        """The tests of normality and of the chosen family; for a kde, of the nearest family."""
         shown = self._tested.family if self._tested else None
         records = [
             test

@@ -179,8 +179,9 @@ def _moments(x: Array, weights: Array | None, n: int) -> tuple[float, float]:
     square = 0.0
     for part in chunks(len(x)):
         centred = x[part] - mean
-        square += centred @ centred / n if shares is None else (shares[part] * centred) @ centred
-    return mean, math.sqrt(square * n / max(n - 1, 1))
+        weighted = centred if shares is None else shares[part] * centred
+        square += float(weighted @ centred)
+    return mean, math.sqrt(square * (1 if shares is None else n) / max(n - 1, 1))
 
 
 def chunks(count: int) -> list[slice]:
@@ -191,7 +192,7 @@ def chunks(count: int) -> list[slice]:
 def as_numbers(values: Any, name: str) -> Array:
     """One column of floats, with NaN for what is missing; `name` is for the message."""
     if isinstance(values, np.ma.MaskedArray):
-        values = values.astype(float).filled(np.nan)
+        values = np.ma.filled(values.astype(float), np.nan)
     try:
         if np.asarray(values).dtype.kind in "cmM":
             raise TypeError
@@ -238,5 +239,4 @@ def _seconds(values: Any) -> Array | None:
         return None
     if index.hasnans:
         raise InputError("some values have no time (NaT in the index): drop those rows.")
-    times = index.values
-    return (times - times[:1]) / np.timedelta64(1, "s")
+    return np.asarray((index - index.min()) / np.timedelta64(1, "s")) if len(index) else None

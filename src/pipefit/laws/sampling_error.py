@@ -18,7 +18,6 @@ from pipefit.laws.cells import Cells
 from pipefit.laws.information import Information, hermite_integrals
 from pipefit.laws.parametric import Parametric
 
-_GRID_SCORES = np.linspace(-4, 4, 33)
 _DIFFERENCE = 1e-5
 
 
@@ -39,7 +38,8 @@ def sampling_error(
     law: Parametric, cells: Cells | None, known: Information
 ) -> SamplingError | None:
     """None where the cells are too coarse to fix the parameters, or the law cannot move."""
-    x = law._from_score(_GRID_SCORES)
+    # Each further parameter lets the fit follow finer detail, which the grid must resolve.
+    x = law._from_score(np.linspace(-4, 4, 32 * (law.free - 1) + 1))
     if cells is not None:
         x = cells.nearest_edges(x)
     below = law._cdf(x)

@@ -90,7 +90,8 @@ class Truncated(Parametric):
         sign, bound = (1, -1)[end], self.support()[end]
         mass = q * self.mass
         below, above = self._below[end] + sign * mass, self._above[end] - sign * mass
-        x = np.where(below < 0.5, self.parent._ppf(below), self.parent._isf(np.maximum(above, 0)))
+        x, low = np.empty(q.shape), below < 0.5
+        x[low], x[~low] = self.parent._ppf(below[low]), self.parent._isf(above[~low].clip(min=0))
         thin = mass < _THIN * self._cut_off(end)
         if thin.any():
             near = np.full(q.shape, bound)

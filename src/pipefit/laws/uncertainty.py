@@ -13,7 +13,7 @@ from pipefit.laws.base import Law
 from pipefit.laws.cells import Cells
 from pipefit.laws.information import ORDERS, Information
 from pipefit.laws.parametric import Parametric
-from pipefit.laws.sample import Sample
+from pipefit.laws.sample import Sample, check_bounds
 from pipefit.laws.sampling_error import sampling_error
 from pipefit.laws.truncated import within
 
@@ -54,11 +54,11 @@ def parametric_intervals(law: Parametric, covariance: Array, known: Information)
             1 + 15 / max(known.shape_size, 10)
         )
     reached = at(_steps(root, _RADIUS * _doubt(known) * directions, known.shape_size))
-    low, high = np.fmin.reduce([centre, *reached]), np.fmax.reduce([centre, *reached])
+    lows, highs = np.fmin.reduce([centre, *reached]), np.fmax.reduce([centre, *reached])
     return {
-        name: (value, *ends)
-        for (name, value), *ends in zip(estimates.items(), low.tolist(), high.tolist(), strict=True)
-        if math.isfinite(sum(ends))
+        name: (value, float(low), float(high))
+        for (name, value), low, high in zip(estimates.items(), lows, highs, strict=True)
+        if math.isfinite(high - low)
     }
 
 
@@ -106,10 +106,11 @@ def plausible_laws(law: Law, n_effective: float, count: int, seed: int) -> list[
     covariance = np.array(
         [[1, skewness / 2], [skewness / 2, max(kurtosis - 1, skewness**2 + 0.1) / 4]]
     )
+    bounds = check_bounds([law.parameters.get(end) for end in ("lower", "upper")])
     laws = []
     for shift, log_scale in _draws(covariance / size, size, count, rng):
         scale = math.exp(log_scale)
-        laws.append(within(law.affine(scale, mean + shift * std - scale * mean), *law.support()))
+        laws.append(within(law.affine(scale, mean + shift * std - scale * mean), *bounds))
     return laws
 
 
@@ -121,7 +122,8 @@ def _root(covariance: Array) -> Array:
     """A Cholesky factor in which the scatter depends on the first variate alone."""
     order = [1, 0, *range(2, len(covariance))]
     ordered = covariance[order][:, order]
-    return np.linalg.cholesky(ordered + 1e-12 * np.diag(np.diag(ordered)))[order]
+    ordered += 1e-12 * np.diag(np.diag(ordered))
+    return np.asarray(np.linalg.cholesky(ordered)[order], float)
 
 
 def _steps(root: Array, variates: Array, size: float) -> Array:
