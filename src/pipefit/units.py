@@ -80,6 +80,16 @@ _SCALES: dict[str, dict[str, Fraction | str]] = {
         "m2/kn 1/kpa kpa-1 м2/кн 1/кпа": "1000",
     },
 }
+# Cases use these. They stay out of `find_unit`, since "a", "d" and "y" also name columns.
+_CASE_SCALES: dict[str, dict[str, Fraction | str]] = {
+    "age": {"year years yr y a": "1", "month months": "1/12", "day days d": "4/1461"},
+    "corrosion rate": {
+        "mm/year mm/yr mm/y mm/a мм/год мм/рік": "1",
+        "um/year μm/year um/a": "0.001",
+        "mpy mil/year mils/year": "0.0254",
+        "in/year": "25.4",
+    },
+}
 _TEMPERATURES = {
     "°c c °с с celsius °celsius cel": Unit("temperature", Fraction(1)),
     "°f f fahrenheit °fahrenheit": Unit("temperature", Fraction(5, 9), Fraction(-160, 9)),
@@ -94,12 +104,19 @@ def _tidy(text: str) -> str:
     return re.sub(r"(degrees?|deg|grad|градус(?:ов|ів|ы|и)?|град|^[o0о*])(?=[cfkс])", "°", text)
 
 
-_UNITS = {
-    _tidy(spelling): Unit(dimension, Fraction(scale))
-    for dimension, scales in _SCALES.items()
-    for spellings, scale in scales.items()
-    for spelling in spellings.split()
-} | {spelling: unit for spellings, unit in _TEMPERATURES.items() for spelling in spellings.split()}
+def _by_spelling(table: dict[str, dict[str, Fraction | str]]) -> dict[str, Unit]:
+    return {
+        _tidy(spelling): Unit(dimension, Fraction(scale))
+        for dimension, scales in table.items()
+        for spellings, scale in scales.items()
+        for spelling in spellings.split()
+    }
+
+
+_UNITS = _by_spelling(_SCALES) | {
+    spelling: unit for spellings, unit in _TEMPERATURES.items() for spelling in spellings.split()
+}
+_CASE_UNITS = _by_spelling(_CASE_SCALES) | dict.fromkeys(("", "1", "-"), Unit("ratio", Fraction(1)))
 
 _ABSOLUTE = ("absolute", "abs", "a", "абс", "а")
 _GAUGE = ("gauge", "gage", "g", "rel", "ü", "изб", "надл", "и")
@@ -141,10 +158,7 @@ def convert(values: Values, unit: str, target: str, *, difference: bool = False)
     Absolute pressure ("bara", "psia") is made gauge against the standard atmosphere. With
     `difference`, as for a temperature difference or a standard deviation, no offset is applied.
     """
-    source, goal = (
-        find_unit(text) if text.strip() not in ("", "1", "-") else Unit("ratio", Fraction(1))
-        for text in (unit, target)
-    )
+    source, goal = (find_unit(text) or _CASE_UNITS.get(_tidy(text)) for text in (unit, target))
     if source is None or goal is None:
         result: Any = values
         return result * _pint_factor(unit, target)

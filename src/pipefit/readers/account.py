@@ -84,7 +84,7 @@ def listing(items: Iterable[object], most: int = 8) -> str:
 
 
 def at_lines(lines: IntArray | Sequence[int], most: int = 8) -> str:
-    """ "line 4" or "lines 4, 9 and 12 more", for a message."""
+    """For a message: "line 4", or "lines 4, 9 and 12 more"."""
     distinct = np.unique(lines)
     more = f" and {len(distinct) - most:,} more" if len(distinct) > most else ""
     return f"line{'s' * (len(distinct) > 1)} {', '.join(map(str, distinct[:most]))}{more}"

@@ -20,6 +20,7 @@ ROOM_TEMPERATURE = 23.0  # degC, as ISO 6892-1 has it
 
 _ROOM = re.compile(r"(r ?t|room|ambient|amb|к[іо]мнатн\w*)\b")
 _BLANK = re.compile(r"[-–—?]*|#?n/?a|nan|null", re.IGNORECASE)
+_TEST_METHOD = re.compile(r"\b(6892|10002|1497|E ?8M?|A ?370)\b")  # these specify no pipe
 _DITTO = ('"', "-//-", "-«-", "»", "〃", "ditto", "то же", "те саме")
 
 
@@ -29,7 +30,7 @@ def read_attributes(table: Table, account: Account) -> tuple[dict[str, np.ndarra
     stated = [
         Column(fact.label, cells_of([fact.values[0]] * rows))
         for fact in table.facts
-        if fact.values and fact.label.role not in ("specimen", None)
+        if fact.values and fact.label.role != "specimen"
     ]
     whole = replace(table, columns=table.columns + stated)
     found: dict[str, np.ndarray] = {}
@@ -42,6 +43,8 @@ def read_attributes(table: Table, account: Account) -> tuple[dict[str, np.ndarra
                 for c in table.columns
                 if words(c.label.name) in ("t", "т") and c.label.has("temperature")
             ]
+        if name == "specification":
+            columns = [c for c in columns if not all(map(_TEST_METHOD.search, c.sample))]
         if columns:
             # An id is unique where a name may not be, and a test temperature beats a plain one.
             column = min(

@@ -25,10 +25,14 @@ DATE = re.compile(
     r"(?:\d{1,4}([-./])\d\d?\1\d{1,4}|\d\d?[-./ ]?[^\W\d]{3,9}[-./, ]{0,2}\d{2,4}|"
     r"\d{4}[-./ ][^\W\d]{3,9}[-./ ]\d\d?|[^\W\d]{3,9}\.?[-/ ]+\d\d?(?:,? |[-/])\d{2,4}|"
     r"\d{4}年\d\d?月\d\d?日|\d{8}(?=[T _]\d))"
-    r"(?:\.? ?[гр]\.?)?\.?(?:[T ,_:-]+\d\d?(?:[:.h-]?\d\d[\w:.,+/ \[\]-]*| ?[AP]M)?)?",
+    r"(?:\.? ?[гр]\.?)?\.?(?:[T\s,_:-]+\d\d?(?:[:.h-]?\d\d?(?:[:.-]?\d\d?(?:[.,:]\d+)?)?)?"
+    r"(?:\s?[a-z][a-z.]{0,4}){0,2}(?: ?[-+]\d[\d:]{0,4})?(?:\[.*\]| \d{4})?)?",
     re.IGNORECASE,
 )
-_NUMBER = re.compile(r"[-+−(]?(?:\d+(?:[.,'  \u202f]\d+)*\.?|[.,]\d+)(?:[eE][-+]?\d+)?[-)]?")
+_NUMBER = re.compile(
+    r"[-+−(]?(?:\d+(?:[.,]\d*)?|[.,]\d+|\d{1,3}([.,'\s])\d{3}(?:\1\d{3})*(?:(?!\1)[.,]\d*)?)"
+    r"(?:[eE][-+]?\d+)?[-)]?"
+)
 _AMOUNT = re.compile(r"[<>≤≥]? ?-?\d[\d.,]*(?:\+\d[\d.,]*| ?[-–…] ?\d[\d.,]*| ?%| [^\W\d]\S{1,7})")
 
 
@@ -43,6 +47,11 @@ def is_date(cell: str) -> bool:
 def is_value(cell: str) -> bool:
     """Whether `cell` is a number, a date or a time of day."""
     return is_number(cell) or is_date(cell) or CLOCK.fullmatch(cell) is not None
+
+
+def is_row_count(texts: Sequence[str]) -> bool:
+    """Whether a column begins 0, 1, 2 or 1, 2, 3."""
+    return list(texts[:3]) in (["0", "1", "2"], ["1", "2", "3"], ["0", "1"], ["1", "2"])
 
 
 def is_amount(cell: str) -> bool:
@@ -70,6 +79,11 @@ def as_text(cells: Cells) -> Cells:
 def filled(cells: Cells) -> BoolArray:
     typed = cells.type != pa.string()
     return np.asarray(cells.is_valid() if typed else pc.not_equal(cells, ""), dtype=bool)
+
+
+def is_wordy(cells: Cells) -> BoolArray:
+    """Which cells cannot start a number. Letters sort after digits, so comparing is enough."""
+    return np.asarray(pc.or_(pc.greater(cells, ":"), pc.less(cells, "+")), dtype=bool)
 
 
 def pick(cells: Cells, rows: IntArray) -> Cells:

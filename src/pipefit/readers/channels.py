@@ -13,9 +13,10 @@ from pipefit.errors import InputError
 from pipefit.quantities import QUANTITIES
 from pipefit.readers import limits
 from pipefit.readers.account import Account, listing
-from pipefit.readers.cells import distinct, is_amount, is_number, share
+from pipefit.readers.cells import distinct, is_amount, is_number, is_row_count, is_value, share
 from pipefit.readers.labels import Label, depth_in, parse_label
 from pipefit.readers.positions import lengths
+from pipefit.readers.quality import is_verdict
 from pipefit.readers.table import Column, Table, find_called
 from pipefit.readers.timing import Timeline
 from pipefit.readers.values import default_unit, hinted_unit, measure, missing_unit
@@ -40,6 +41,28 @@ class Channel:
     column: Column
     rows: IntArray | slice
     depth: float | None = None
+
+
+def with_evident_roles(table: Table) -> Table:
+    """Give roles by their cells to columns of quality words, and to a long table with no header."""
+    roles: dict[Column, str] = {}
+    numbers = [c for c in table.columns if share(c.sample[:50], is_number) > 0.5]
+    for column in table.columns:
+        if column.label.role not in (None, "other") or column in numbers or not column.sample:
+            continue
+        if share(column.sample[:50], is_verdict) > 0.6:
+            roles[column] = "quality"
+        elif table.header_line is None and not column.label.text and len(numbers) == 1:
+            before = table.columns.index(column) < table.columns.index(numbers[0])
+            if before and not any(map(is_value, column.sample)):
+                roles |= {column: "tag", numbers[0]: "value"}
+    columns = [
+        replace(column, label=replace(column.label, role=roles[column]))
+        if column in roles
+        else column
+        for column in table.columns
+    ]
+    return replace(table, columns=columns)
 
 
 def find_channels(table: Table, timelines: list[Timeline], account: Account) -> list[Channel]:
@@ -83,7 +106,7 @@ def _why_no_readings(column: Column, account: Account) -> str | None:
         return _NOT_READINGS[column.label.role]
     if not column.sample:
         return "it is empty"
-    if not column.label.text and column.sample[:3] in (["0", "1", "2"], ["1", "2", "3"]):
+    if not column.label.text and is_row_count(column.sample):
         return _NOT_READINGS["counter"]
     measured = column.label.unit_text or column.label.role in ("value", *QUANTITIES[account.kind])
     if not measured and not any(is_number(text) or is_amount(text) for text in column.sample):

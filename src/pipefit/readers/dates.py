@@ -83,7 +83,7 @@ def read_days(
     lost = np.any(list(valid.values()), axis=0) & ~valid[best]
     if lost.sum() > max(1, 0.05 * valid[best].sum()):
         raise InputError(
-            f"the dates are written in more than one order, as '{texts[int(lost.argmax())]}' shows. "
+            f"the dates are in more than one order, as '{texts[int(lost.argmax())]}' shows. "
             "Export the file again, or set `date_format` to read those of one order."
         )
     left: dict[str, Array] = {}

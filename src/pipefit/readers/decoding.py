@@ -19,6 +19,10 @@ _MARKS = {
     codecs.BOM_UTF16_BE: "utf-16",
     codecs.BOM_UTF8: "utf-8",
 }
+_ALPHABETS = {
+    "cp1252": "äöüßé àâæçéèêëîïôùûüÿ áéíñóúü àáâãçéêíóôõú àèéìòù åäöæøé",
+    "cp1250": "ąćęłńóśźż áčďéěíňóřšťúůýž áäčďéíĺľňóôŕšťúýž áéíóöőúüű ăâîşţ čćđšž",
+}
 _SAMPLE = 65_536
 _UTF8_LETTER = re.compile(rb"[\xc2-\xdf][\x80-\xbf]|[\xe0-\xef][\x80-\xbf]{2}")
 _HIGH = re.compile(rb"[\x80-\xff]")
@@ -124,14 +128,16 @@ def _known(fields: list[bytes], page: str, kind: str) -> int:
 
 
 def _latin_page(text: bytes) -> str:
+    """The code page in which the accented letters all belong to one language."""
+    for page, alphabets in _ALPHABETS.items():
+        # Signs in cp1252 are letters in cp1250, and within a word they must be letters.
+        spelt = re.sub(r"(?<=[mм])[²³˛ł](?!\w)|œ(?=[uie])|[º°µ]", "", text.decode(page, "replace"))
+        inside = re.findall(r"[^\W\d_]|(?<=\w)[£¥¯³¹¼¾¿]|[£¥¯³¹¼¾¿](?=[a-z])", spelt.lower())
+        letters = {letter for letter in inside if not letter.isascii()}
+        if any(letters <= set(alphabet) for alphabet in alphabets.split()):
+            return page
     from charset_normalizer import from_bytes
 
-    # Within a word these bytes are Polish or Slovak letters in cp1250, and signs in cp1252.
-    signs = rb"[\x8c\x8d\x8f\x9d\x9f\xa3\xa5\xaf\xb3\xb9\xbc\xbe\xbf]"
-    if re.search(signs + rb"[a-z\xe0-\xff]|[a-z]{3}" + signs, text):
-        return "cp1250"
-    if not re.search(rb"[\xc0-\xff]", text):
-        return "cp1252"
     best = from_bytes(text, cp_isolation=["cp1252", "cp1250"]).best()
     return "cp1252" if best is None or "cp1252" in best.could_be_from_charset else "cp1250"
 

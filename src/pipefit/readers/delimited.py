@@ -21,13 +21,14 @@ from pipefit.errors import InputError
 from pipefit.quantities import TIME_SERIES_KINDS
 from pipefit.readers import limits
 from pipefit.readers.account import Account
-from pipefit.readers.cells import PADDING, filled, in_parallel, is_number
+from pipefit.readers.cells import PADDING, filled, in_parallel, is_number, is_value, share
 from pipefit.readers.delimiters import NAMES, SPACES, find_delimiter, spaces_to_tabs, split_line
 from pipefit.readers.table import Grid, Row
 
 _FIRST_BLOCK = 8192  # small, since a title or a preamble makes its block irregular
 _BLOCK = 2 * limits.MIB
 _QUOTED_LINES = 50
+_QUOTED_ROW = re.compile(r'"(?=.*[,;\t])(?:[^"]|"")*"')
 
 
 @dataclass(frozen=True)
@@ -50,6 +51,12 @@ def read_delimited(data: bytes, account: Account) -> Grid:
     limits.check(
         max(len(split_line(lines[-1], mark)) for mark in ",;\t"), limits.COLUMNS, "columns"
     )
+    if (
+        share(lines, _QUOTED_ROW.fullmatch) > 0.8
+        and share(lines, lambda t: is_value(t[1:-1])) < 0.5
+    ):
+        # A spreadsheet that took each line for one cell has saved it in quotes.
+        return read_delimited(re.sub(rb'(?m)^"|"$|(")"', rb"\1", data), account)
     delimiter = mark = find_delimiter(lines)
     account.detected["delimiter"] = NAMES[delimiter]
     damaged: dict[int, str] = {}

@@ -1,4 +1,4 @@
-"""Results that are kept but doubtful: slips of the keyboard, and rows that contradict themselves."""
+"""Results that are kept but doubtful: typing slips, and rows that contradict themselves."""
 
 from __future__ import annotations
 
@@ -25,8 +25,8 @@ _SLIPS_IN = ("yield_strength", "tensile_strength", "outer_diameter", "wall_thick
 _ROOM = (10, 35)  # degC, as ISO 6892-1 has it
 
 
-def flag_doubts(frame: pd.DataFrame, account: Account) -> pd.Series:
-    """Why each result is doubtful, or null. Rows with the same `row` are of one specimen."""
+def flag_doubts(frame: pd.DataFrame, specimens: pd.Series, account: Account) -> pd.Series:
+    """Why each result is doubtful, or null. `specimens` numbers the specimen of each row."""
     flags = pd.Series(None, frame.index, dtype="str")
     value, quantity = frame["value"], frame["quantity"]
 
@@ -52,12 +52,11 @@ def flag_doubts(frame: pd.DataFrame, account: Account) -> pd.Series:
             # A deep pit leaves a thin wall, and that is the reading that matters most.
             far = (ratio > _SLIP) | ((ratio < 1 / _SLIP) & (name != "wall_thickness"))
             flag(own & far, f"{spelt} more than {_SLIP:g} times off the median, like a typing slip")
-    sound = frame[flags.isna()].drop_duplicates(["row", "quantity"])
-    both = sound.pivot(index="row", columns="quantity", values="value")
+    both = value[flags.isna()].groupby([specimens, quantity]).first().unstack()
     if {"yield_strength", "tensile_strength"} <= set(both):
         crossed = both.index[both["yield_strength"] > both["tensile_strength"]]
         strength = quantity.isin(["yield_strength", "tensile_strength"])
-        flag(strength & frame["row"].isin(crossed), "yield strength above tensile strength")
+        flag(strength & specimens.isin(crossed), "yield strength above tensile strength")
     if account.kind == "tensile" and "test_temperature" in frame:
         _warn_of_temperatures(frame, account)
     return flags

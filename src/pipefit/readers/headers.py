@@ -6,7 +6,7 @@ import re
 from dataclasses import replace
 
 from pipefit.readers.account import Account
-from pipefit.readers.cells import is_date, is_value
+from pipefit.readers.cells import is_date, is_number, is_value
 from pipefit.readers.labels import Label, drop_channel_letters, is_unit, parse_label
 from pipefit.readers.table import Fact, Row
 from pipefit.readers.vocabulary import role_of
@@ -19,12 +19,12 @@ def names_known(row: Row, account: Account) -> int:
     """How many cells of `row` are names that mean something here."""
     hints = account.hints
     wanted = [*(hints.columns or ()), *filter(None, [hints.time_column])]
-    labels = [parse_label(cell, account.kind) for cell in row[:200] if cell and not is_value(cell)]
+    cells = [cell for cell in row[:200] if cell and not is_value(cell)]
+    labels = [
+        parse_label(cell, account.kind) for cell in cells if len(cell) == 1 or not is_unit(cell)
+    ]
     return sum(
-        (bool(label.role) and (len(label.text) == 1 or not is_unit(label.text)))
-        or (bool(label.unit_text) and label.name != label.unit_text)
-        or (any(map(label.is_called, wanted)))
-        for label in labels
+        bool(label.role or label.unit or any(map(label.is_called, wanted))) for label in labels
     )
 
 
@@ -39,6 +39,7 @@ def labels_of(rows: list[Row], at: int, data: list[Row], kind: str) -> tuple[lis
     units_row = next((i for i in below + above[::-1] if _is_units(rows[i], names, kind)), -1)
     bands = [_spread(rows[index]) for index in above[::-1] if index != units_row]
     others = [rows[index] for index in below if index != units_row]
+    corner = parse_label(names[0], kind)
     labels: list[Label] = []
     for place, name in enumerate(names):
         unit = rows[units_row][place].strip("()[] ") if units_row >= 0 else ""
@@ -50,6 +51,8 @@ def labels_of(rows: list[Row], at: int, data: list[Row], kind: str) -> tuple[lis
             merged = f"{_spread(names)[place]} {under}".strip() if under else ""
             name = over or merged
         notes = tuple(row[place] for row in others + bands if row[place])
+        if is_number(name) and corner.has("length"):  # "Date/Depth (m),0.5,1.0"
+            notes += (f"{name} {corner.unit_text}",)
         labels.append(_label(name, unit, notes, kind))
     return drop_channel_letters(labels), units_row
 
@@ -87,7 +90,7 @@ def _is_units(row: Row, names: Row, kind: str) -> bool:
     if row[:2] == ["TS", "RN"] or (cells and role_of(cells[0], kind) == "unit"):
         return True
     return any(find_unit(cell) and (len(cell) > 1 or cell == "%") for cell in cells) or (
-        len(cells) > 0 and 2 * sum(map(is_unit, cells)) >= len(cells)
+        2 * sum(map(is_unit, cells)) > len(cells)
     )
 
 
@@ -106,6 +109,8 @@ def facts_in(rows: list[Row], lines: list[int], kind: str) -> tuple[Fact, ...]:
         start = next(index for index, cell in enumerate(row) if cell)
         key, *values = row[start:]
         key = key.lstrip("#/ ")
+        if key.endswith("0") and values and re.match(r"\d+[^:=]*[:=]", values[0]):
+            key = f"{key},{values.pop(0)}"  # "Rp0,2: 466"
         joined = None if is_date(key) else _KEY_AND_VALUE.fullmatch(key)
         if joined:
             # A decimal comma may have been taken for a delimiter.
@@ -113,7 +118,7 @@ def facts_in(rows: list[Row], lines: list[int], kind: str) -> tuple[Fact, ...]:
         label = parse_label(key, kind)
         used = [value for value in values if value]
         unit = next((cell for cell in used[:1] + used[-1:] if is_unit(cell)), "")
-        if unit and len(used) > 1 and (any(map(is_value, used)) or find_unit(unit)):
+        if unit and len(used) > 1 and (any(map(is_value, used)) or used[1:] == [unit]):
             label = replace(label, unit_text=unit.strip("[] "))
             values = [value for value in values if value != unit]
         while values and not values[-1]:

@@ -48,6 +48,10 @@ def find_histogram(table: Table, account: Account) -> tuple[Column, Column, Colu
                 "Give a histogram three columns: from, to and count."
             )
         return None
+    if lower and upper and re.search(r"\bmin", words(lower.label.name)):
+        # A survey may give each joint's least and greatest reading, and their number.
+        if len(set(lower.sample[1:]) & set(upper.sample)) < 0.7 * (len(lower.sample) - 1):
+            return None
     if len(edges) == 1:
         found = [_RANGE.fullmatch(text) for text in as_text(edges[0].cells).to_pylist()]
         edges = [

@@ -22,9 +22,11 @@ _FOREIGN = re.compile(
     re.IGNORECASE,
 )
 _BRACKETS = re.compile(r"[(\[{]((?:[^()\[\]{}]|\([^()]*\))*)[)\]}]")
-_SEPARATOR = re.compile(r"\s*[,;:/]\s*|\s+in\s+|[\s_.-]+|(?=[%°])")
+_SEPARATOR = re.compile(r"\s*[,;:/]\s*|\s+in\s+|[\s_.-]+|(?=[%°])|(?<=[a-z]{2})(?=[A-Z])")
 # Before a unit, these make it part of the name: "at 100 kPa", "x10 kPa".
-_NOT_A_UNIT_AFTER = re.compile(r"(?:(?:\bat|@|при)\s*[\d.,]+|[x×*·]\s*10+|10\^?-?\d|\b0[.,]0*1)$")
+_NOT_A_UNIT_AFTER = re.compile(
+    r"(?:(?:\bat|@|при)\s*[\d.,]+|[x×*·]\s*10+|10\^-?\d|10[²³]|\b0[.,]0*1)$"
+)
 _DEPTH = re.compile(
     r"(?<![\d.,])(\d+(?:[.,p]\d+)?|(?<=_)0_\d+|(?<=_)\d_\d(?=m))[ _]?(mm|cm|m|ft|in|мм|см|м)"
     r"(?![^\W\d_])(?![/\d^])",
@@ -106,7 +108,7 @@ def _split(text: str, kind: str) -> tuple[str, str]:
 def _stands_as_unit(name: str, gap: str, unit: str, kind: str) -> bool:
     """Whether a unit with no brackets is one: "P_in" is not in inches, nor "T 50 cm" in cm."""
     found = find_unit(unit)
-    if _NOT_A_UNIT_AFTER.search(name) or _BRACKETS.fullmatch(unit):
+    if _NOT_A_UNIT_AFTER.search(name) or ("(" not in unit and ")" in unit) or unit[0] in "([":
         return False
     if gap in (",", ";", ":", "in") or (gap == "/" and found):
         return unit.lower() != "a"
@@ -125,7 +127,11 @@ def _stands_as_unit(name: str, gap: str, unit: str, kind: str) -> bool:
 
 def drop_channel_letters(labels: Sequence[Label]) -> list[Label]:
     """Beside "Temp A" and "Temp B", the last letter of "Temp C" is no unit."""
-    stems = {label.text[:-1] for label in labels if re.search(r"[ _.-][ABDEabde]$", label.text)}
+    stems = {
+        label.text[:-1]
+        for label in labels
+        if re.search(r"[ _.-][abde]$|[ _.a-z-][ABDE]$", label.text)
+    }
     return [
         replace(label, name=label.text, unit_text="") if label.text[:-1] in stems else label
         for label in labels

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from dataclasses import dataclass, replace
-from itertools import groupby
+from itertools import groupby, pairwise
 
 import numpy as np
 import pyarrow as pa
@@ -14,7 +14,15 @@ from pipefit.errors import InputError
 from pipefit.quantities import ATTRIBUTES, QUANTITIES, TIME_SERIES_KINDS
 from pipefit.readers import limits
 from pipefit.readers.account import Account
-from pipefit.readers.cells import filled, is_amount, is_date, is_number, is_value
+from pipefit.readers.cells import (
+    filled,
+    is_amount,
+    is_date,
+    is_number,
+    is_row_count,
+    is_value,
+    is_wordy,
+)
 from pipefit.readers.headers import facts_in, labels_of, names_known
 from pipefit.readers.labels import Label, is_unit, parse_label
 from pipefit.readers.table import Column, Fact, Grid, Row, Table
@@ -36,6 +44,8 @@ class _Section:
 def find_tables(grid: Grid, account: Account) -> list[Table]:
     """The tables of `grid`, from the top. Parts under a repeated header are one table."""
     first = _first_section(grid, account)
+    if first is None:
+        return []
     sections = [first, *_later_sections(grid, first, account)]
     stops = [section.top for section in sections[1:]] + [len(grid.lines)]
     parts: dict[object, list[Table]] = {}
@@ -87,13 +97,18 @@ def _best_header(rows: list[Row], block: range, data: list[Row], account: Accoun
         cells = [cell for cell in row if cell]
         if all(map(is_unit, cells)) and not names_known(row, account):
             return False
-        lone = len(cells) == 1 and len(used) > 1 and bool(row[0])
+        lone = len(cells) == 1 and len(used) > 1 and row[0] and not _is_measure(row[0], account)
         return not lone and not _is_statement(row, account.kind)
 
     return max((index for index in block if could_be(rows[index])), key=merit, default=None)
 
 
-def _first_section(grid: Grid, account: Account) -> _Section:
+def _is_measure(name: str, account: Account) -> bool:
+    label = parse_label(name, account.kind)
+    return bool(label.unit_text) and label.role in QUANTITIES[account.kind]
+
+
+def _first_section(grid: Grid, account: Account) -> _Section | None:
     """The header with the most under it. A preamble's rows can look like a small table."""
     kind = account.kind
     for size in _HEAD_ROWS:
@@ -104,7 +119,7 @@ def _first_section(grid: Grid, account: Account) -> _Section:
         ]
         found: list[tuple[float, bool, _Section]] = []
         runs = [(same, list(run)) for same, run in groupby(range(len(rows)), words.__getitem__)]
-        for (same, block), (_, run) in zip(runs, runs[1:], strict=False):
+        for (same, block), (_, run) in pairwise(runs):
             data = [rows[index] for index in run[:_ROWS_JUDGED]]
             header = _best_header(rows, range(block[0], run[0]), data, account) if same else None
             if header is not None:
@@ -116,17 +131,22 @@ def _first_section(grid: Grid, account: Account) -> _Section:
         if sure is not None:
             return sure
     if all(words):
-        raise InputError("it has no rows of numbers. Export it again, with its data.")
+        return None
     start = words.index(False)
     # A remark in the midst of a table with no header is no header.
-    found = [
-        item for item in found if item[2].start == start or not _dated(rows[start : start + 3])
-    ]
+    if _dated(rows[start]):
+        found = [
+            item for item in found if item[2].start == start or _is_known(rows, item[2], account)
+        ]
     return max(found, key=lambda item: item[0])[2] if found else _Section(0, None, start)
 
 
-def _dated(rows: list[Row]) -> bool:
-    return all(is_date(row[0]) and any(map(is_number, row)) for row in rows)
+def _is_known(rows: list[Row], section: _Section, account: Account) -> bool:
+    return section.header is not None and names_known(rows[section.header], account) > 0
+
+
+def _dated(row: Row) -> bool:
+    return any(map(is_date, row[:2])) and any(map(is_number, row)) and sum(map(is_value, row)) > 1
 
 
 def _heads_readings(header: Row, data: list[Row], kind: str) -> bool:
@@ -148,9 +168,7 @@ def _later_sections(grid: Grid, first: _Section, account: Account) -> list[_Sect
     data = grid.rows(first.start, first.start + 5)
     weights = [sum(is_value(c) + is_date(c) for c in cells) for cells in zip(*data, strict=True)]
     key = grid.columns[int(np.argmax(weights))]
-    # Every letter sorts after the digits, so a comparison finds the few rows worth a look.
-    odd = pc.or_(pc.greater(key, ":"), pc.less(key, "+"))
-    suspects = np.flatnonzero(np.asarray(odd, dtype=bool))
+    suspects = np.flatnonzero(is_wordy(key))
     suspects = suspects[suspects > first.start][: limits.TABLES * _HEADER_BLOCK]
     header = grid.rows(first.header, first.header + 1)[0] if first.header is not None else None
     sections: list[_Section] = []
@@ -159,9 +177,9 @@ def _later_sections(grid: Grid, first: _Section, account: Account) -> list[_Sect
         if index <= floor or any(map(is_date, row)):
             continue
         timed = kind in TIME_SERIES_KINDS and parse_label(row[0], kind).role == "time"
-        if row != header and not timed:
-            if any(map(is_value, row)) or names_known(row, account) < 2:
-                continue
+        names = not any(map(is_value, row)) and names_known(row, account) > 1
+        if row != header and not timed and not names:
+            continue
         low = max(index - 4 * _HEADER_BLOCK, floor + 1)
         near = grid.rows(low, index + _HEADER_BLOCK)
         wordy = [_is_words(other, other, kind) or _is_statement(other, kind) for other in near]
@@ -191,7 +209,7 @@ def _table(grid: Grid, section: _Section, stop: int, account: Account) -> Table:
     header_line = None if section.header is None else lines[at]
     table = Table(columns, grid.lines[start:stop], facts, grid.delimiter, header_line)
     for row, line in zip(rows[:at], lines, strict=False):
-        if _dated([row]):
+        if _dated(row):
             account.reject([line], "above the header", text=_joined_text(row))
     for index in range(at + 1, len(rows)):
         if index != units_row and rows[index][0] and account.kind not in TIME_SERIES_KINDS:
@@ -240,7 +258,7 @@ def _spill(table: Table, width: int, account: Account) -> tuple[Table, np.ndarra
     numbers = [cell for column in table.columns for cell in column.sample if is_number(cell)]
     fractions = sum(cell.isdecimal() for cell in extra[0].sample) > 0.5 * len(extra[0].sample)
     first = named[0]
-    counts = first.sample[:3] in (["0", "1", "2"], ["1", "2", "3"])
+    counts = is_row_count(first.sample)
     dated = any(map(is_date, first.sample[:3])) and first.label.role != "time"
     measured = first.label.role in (*QUANTITIES[account.kind], "time", "position")
     if spills[0].mean() > 0.9 and measured and (counts or dated):
@@ -248,13 +266,13 @@ def _spill(table: Table, width: int, account: Account) -> tuple[Table, np.ndarra
         labels = [Label("", ""), *(column.label for column in table.columns)]
         shifted = [replace(c, label=label) for c, label in zip(table.columns, labels, strict=False)]
         return replace(table, columns=shifted), np.zeros(len(table.lines), bool)
-    if table.delimiter == "," and fractions and not any("." in cell for cell in numbers):
-        if spills[0].mean() > 0.2:
-            raise InputError(
-                f"line {table.lines[spills[0]][0]} has more cells than the header has names; "
-                "commas seem to part both the cells and the decimals. Export it again with "
-                "semicolons or with decimal points."
-            )
+    pointless = not any("." in cell for cell in numbers)
+    if table.delimiter == "," and fractions and pointless and spills[0].mean() > 0.2:
+        raise InputError(
+            f"line {table.lines[spills[0]][0]} has more cells than the header has names; commas "
+            "seem to part both the cells and the decimals. Export it again with semicolons or "
+            "with decimal points."
+        )
     spilt = np.zeros(len(table.lines), bool)
     for column, rows in zip(extra, spills, strict=True):
         # A column that most rows have merely lacks a name, and a remark shifts no number.

@@ -14,8 +14,8 @@ from pipefit.errors import InputError
 from pipefit.quantities import QUANTITIES
 from pipefit.readers.account import Account, at_lines
 from pipefit.readers.cells import filled
-from pipefit.readers.channels import Channel, choose, depth_of, find_channels
-from pipefit.readers.quality import bad_rows
+from pipefit.readers.channels import Channel, choose, depth_of, find_channels, with_evident_roles
+from pipefit.readers.quality import bad_rows, is_verdict
 from pipefit.readers.table import Column, Table, find_called
 from pipefit.readers.timing import Timeline, find_timelines
 from pipefit.readers.values import (
@@ -36,6 +36,7 @@ _POSSIBLE = {
     "temperature": (-100.0, 1000.0),
     "temperature_difference": (-1000.0, 1000.0),
 }
+_OF_EVERY_READING = ("", "data", "opc", "quality", "status", "value", "tag", "qc", "is", "sensor")
 _POWER_ON = 85.0  # degC: what a DS18B20 sensor reports until its first conversion
 
 
@@ -52,6 +53,7 @@ class Track:
 
 
 def read_log(table: Table, account: Account) -> list[Track]:
+    table = with_evident_roles(table)
     timelines = find_timelines(table, account)
     found = find_channels(table, timelines, account)
     for name in account.hints.depths or ():
@@ -89,7 +91,7 @@ def _quality_marks(
             continue
         stem = words(quality.label.name).rpartition(" ")[0].removesuffix(" quality")
         own = [c for c in values if stem and f"{words(c.label.name)} ".startswith(f"{stem} ")]
-        if not own and stem not in ("", "data", "opc", "quality", "status", "value", "tag", "qc"):
+        if not own and stem not in _OF_EVERY_READING and not any(map(is_verdict, quality.sample)):
             continue  # "pump status" judges no reading
         if not own and len(qualities) > 1 and len(values) > 1:
             place = table.columns.index(quality)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 import unicodedata
+from contextlib import suppress
 
 import numpy as np
 import pyarrow as pa
@@ -32,41 +33,37 @@ def parse_numbers(column: Column, table: Table, account: Account) -> Array:
         return np.array(column.cells, dtype=float)
     if column.cells.type != pa.string():
         return np.full(len(column.cells), np.nan)
-    mark = account.hints.decimal
-    if (
-        mark == "."
-        or table.delimiter is None
-        or (mark is None and _points_are_plain(column, table))
-    ):
-        try:
+    hinted, typed = account.hints.decimal, table.delimiter is None
+    if hinted == "." or typed or (hinted is None and _points_are_plain(column, table)):
+        with suppress(pa.ArrowInvalid):
             parts = in_parallel(lambda part: part.cast(pa.float64()), column.cells.chunks)
             return np.concatenate([np.zeros(0), *(part.to_numpy() for part in parts)])
-        except pa.ArrowInvalid:
-            pass
     texts, codes = encode(column.cells)
     texts = _respelt(texts)
-    point, comma = _read_with(texts, "."), _read_with(texts, ",")
-    if mark is not None and table.delimiter is not None:
-        return (point if mark == "." else comma)[codes]
-    values = np.where(np.isnan(point), comma, point)
-    for mark, fraction, thousand in ((".", point, comma), (",", comma, point)):
-        either = matching(texts, _EITHER[mark])
-        if either.any() and not (mark == "." and table.delimiter is None):
-            clear = ~matching(texts, f"{_EITHER['.']}|{_EITHER[',']}") & np.isfinite(values)
-            decimal = mark if account.hints.decimal == mark else None
-            decimal = decimal or _decimal_in(
-                mark, texts.filter(clear), values[clear], fraction[either]
+    read_as = {mark: _read_with(texts, mark) for mark in ".,"}
+    if hinted is not None and not typed:
+        return read_as[hinted][codes]
+    values = np.where(np.isnan(read_as["."]), read_as[","], read_as["."])
+    either = {mark: matching(texts, _EITHER[mark]) for mark in ".,"}
+    clear = np.isfinite(values) & ~either["."] & ~either[","]
+    # A workbook's own numbers are spelt with points, so only its text can be in doubt.
+    for mark in (mark for mark in ("," if typed else ".,") if either[mark].any()):
+        fractions = read_as[mark][either[mark]]
+        decimal = (
+            hinted
+            or _decimal_in(mark, texts.filter(clear), values[clear], fractions)
+            or _decimal_around(mark, table)
+        )
+        if decimal is None:
+            row = int(np.flatnonzero(either[mark][codes])[0])
+            fraction = read_as[mark][codes[row]]
+            raise InputError(
+                f"line {table.lines_of(column)[row]}: '{column.cells[row]}' in "
+                f"'{column.label.name}' may be {fraction:g} or {1000 * fraction:g}. "
+                'Set `decimal` to "," or ".".'
             )
-            decimal = decimal or _decimal_around(mark, table)
-            if decimal is None:
-                row = int(np.flatnonzero(either[codes])[0])
-                raise InputError(
-                    f"line {table.lines_of(column)[row]}: '{column.cells[row]}' in "
-                    f"'{column.label.name}' may be {fraction[codes[row]]:g} or "
-                    f'{thousand[codes[row]]:g}. Set `decimal` to "," or ".".'
-                )
-            values[either] = (fraction if decimal == mark else thousand)[either]
-    if (np.isfinite(comma) & (values == comma) & (values != point)).any():
+        values[either[mark]] = read_as[decimal][either[mark]]
+    if ((values == read_as[","]) & (values != read_as["."])).any():
         account.detected["decimal"] = ","
     return values[codes]
 

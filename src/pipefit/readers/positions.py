@@ -104,7 +104,7 @@ def _from_grid(pair: list[Column], table: Table, account: Account) -> Array | No
 
 
 def _chainages(column: Column, table: Table, account: Account) -> Array:
-    """ "147+250" is km and m. With two digits, "12+50" counts hundreds, as pickets and stations do."""
+    """147+250 is km and m. With two digits, 12+50 counts hundreds, as pickets and stations do."""
     texts = as_text(column.cells).to_pylist()
     found = [_PLUS.fullmatch(text) for text in texts]
     names = words(" ".join([column.label.text, *{match[1] for match in found if match}]))

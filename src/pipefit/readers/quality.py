@@ -22,6 +22,11 @@ _BAD = re.compile(
 _TRUTH = {"true": 1, "yes": 1, "так": 1, "да": 1, "false": 0, "no": 0, "ні": 0, "нет": 0}
 
 
+def is_verdict(text: str) -> bool:
+    """Whether `text` is one of the words that historians use for quality and for nothing else."""
+    return re.match(r"(good|bad|suspect|uncertain)\b", words(text)) is not None
+
+
 def _code(text: str) -> int | None:
     if re.fullmatch(r"0[xX][0-9a-fA-F]{1,8}", text):
         return int(text, 16)
@@ -45,10 +50,10 @@ def bad_rows(column: Column, account: Account) -> BoolArray | None:
     good = _good_codes(name, counts, account) if counts else set()
     if good is None or not (counts or understood):
         if is_quality and any(texts):
+            name, usual = column.label.name, texts[int(np.bincount(rows).argmax())]
             raise InputError(
-                f"it is not clear which of {listing(filter(None, texts))} in '{column.label.name}' "
-                f'mean good. Say so with `where`, such as where = {{ "{column.label.name}" = '
-                f'"{max(texts, key=lambda text: np.count_nonzero(rows[:9999] == texts.index(text)))}" }}.'
+                f"it is not clear which of {listing(filter(None, texts))} in '{name}' mean good. "
+                f'Say so with `where`, such as where = {{ "{name}" = "{usual}" }}.'
             )
         return None
     bad = [
@@ -67,7 +72,7 @@ def _good_codes(name: str, counts: dict[int, int], account: Account) -> set[int]
     opc = {code for code in counts if 0 < code < 2**16 and code & 0xC0 == 0xC0}
     if any(192 <= code <= 219 for code in counts):
         return opc
-    if "valid" in name or "достов" in name:
+    if re.search("valid|good|достов", name):
         return {1}
     if "questionable" in name:
         return {0}

@@ -31,7 +31,7 @@ from pipefit.readers.logs import Track, log_frame, read_log
 from pipefit.readers.results import read_results, result_columns
 from pipefit.readers.selection import apply_where
 from pipefit.readers.table import Grid, Table
-from pipefit.readers.tensile import is_curve, stated_results
+from pipefit.readers.tensile import is_curve, is_turned, stated_results
 from pipefit.readers.unpacking import load
 
 Part: TypeAlias = Track | pd.DataFrame
@@ -104,25 +104,27 @@ def _parts(data: bytes, account: Account) -> list[Part]:
 def _from_sheets(sheets: dict[str, Callable[[Account], Grid]], account: Account) -> list[Part]:
     """The readings of the first sheet that has any, or of all sheets if so asked."""
     parts: list[Part] = []
-    read_from, unread, faults = [], [], []
+    read_from, unread, faults = list[str](), [], []
     for name, grid_of in sheets.items():
         draft = account.draft()
+        size = 0
         try:
-            found = _from_grid(grid_of(draft), draft)
+            grid = grid_of(draft)
+            size = len(grid.lines) * len(grid.columns)
+            found = _from_grid(grid, draft)
         except InputError as error:
-            faults.append((len(draft.detected), name, error))
+            faults.append((size, name, error))
             account.skipped[f"sheet {name}"] = str(error).split(". ")[0]
             continue
         if parts and account.hints.sheet != workbook.ALL_SHEETS:
             unread.append(name)
             account.skipped[f"sheet {name}"] = "an earlier sheet was read"
             continue
-        shift = 2**32 * len(read_from)  # `row` tells specimens apart, across sheets too
-        parts += [p.assign(row=p["row"] + shift) if _has_rows(p) else p for p in found]
+        parts += found
         read_from.append(name)
         account.adopt(draft)
     if not parts:
-        _, name, fault = max(faults, key=lambda fault: fault[0])  # the one that got furthest
+        _, name, fault = max(faults, key=lambda fault: fault[0])  # that of the largest sheet
         raise InputError(f"sheet '{name}': {fault}")
     account.detected["sheet"] = ", ".join(read_from)
     for _, name, fault in faults:
@@ -136,10 +138,6 @@ def _from_sheets(sheets: dict[str, Callable[[Account], Grid]], account: Account)
     return parts
 
 
-def _has_rows(part: Any) -> bool:
-    return isinstance(part, pd.DataFrame) and "row" in part
-
-
 def _from_grid(grid: Grid, account: Account) -> list[Part]:
     if not len(grid.lines):
         raise InputError("it is empty. Export it again.")
@@ -151,14 +149,16 @@ def _from_grid(grid: Grid, account: Account) -> list[Part]:
         account.skipped[f"lines {curve.lines[0]} to {curve.lines[-1]}"] = "a load curve"
     if account.kind not in TIME_SERIES_KINDS and not any(_is_tabled(t, account) for t in tables):
         stated = stated_results(grid, account)
-        if stated is not None:
+        if stated:
             account.detected["layout"] = "one result a line"
-            return [read_results(apply_where(stated, account), account)]
+            return [read_results(apply_where(table, account), account) for table in stated]
         if curves:
             raise InputError(
                 "it is a bare load curve, with no results such as yield or tensile strength. "
                 "Export the machine's results with the curve, or its table of results."
             )
+    if not tables:
+        raise InputError("it has no rows of numbers. Export it again, with its data.")
     account.adopt(layout)
     parts: list[Part] = []
     faults = []
@@ -170,8 +170,7 @@ def _from_grid(grid: Grid, account: Account) -> list[Part]:
             account.adopt(draft)
         except InputError as error:
             faults.append((table, error))
-            if not parts:
-                account.detected.update(draft.detected)
+
     if not parts:
         raise faults[0][1]
     for table, fault in faults:
@@ -183,9 +182,10 @@ def _from_grid(grid: Grid, account: Account) -> list[Part]:
 def _is_tabled(table: Table, account: Account) -> bool:
     """Whether `table` has its results in columns."""
     try:
-        return bool(find_histogram(table, account) or result_columns(table, account))
+        found = find_histogram(table, account) or result_columns(table, account)
     except InputError:
         return False
+    return bool(found) and not is_turned(table, account)
 
 
 def _from_table(table: Table, account: Account) -> list[Part]:
@@ -212,8 +212,8 @@ def _frame(parts: list[Part], account: Account) -> pd.DataFrame:
         return log_frame(tracks, account)
     frame = pd.concat(frames, ignore_index=True)
     if not binned:
-        frame["flag"] = flag_doubts(frame, account)
-        del frame["row"]
+        tables = np.repeat(np.arange(len(frames)), [len(part) for part in frames])
+        frame["flag"] = flag_doubts(frame, frame.pop("row") * len(frames) + tables, account)
     frame["series"] = frame["quantity"]
     frame["time"] = pd.Series(pd.NaT, frame.index, "datetime64[us, UTC]")
     frame["position"] = frame.get("position", np.nan)

@@ -32,7 +32,9 @@ from pipefit.units import find_unit
 
 # Of several columns for one quantity, those that match an earlier pattern are preferred.
 _PREFERRED = (r"\b0 ?2\b", r"\bre ?h\b|upper|верх", r"\b0 ?5\b", r"fracture|break|^[aа]\b(?! t)")
-_LAST = r"\bre ?l\b|lower|ниж|\b1( 0)?\b(?! \d)"
+_OTHER_OFFSET = r"(?:\brp|\bat|offset) (?:1|1 0|0 1|0 0\d)\b(?! \d)"  # never the specified yield
+_LAST = rf"\bre ?l\b|lower|ниж|{_OTHER_OFFSET}"
+_DERIVED = r"\b(mean|av\w+|min\w*|max\w*|с\w*редн\w+|м[иі]н\w*|макс\w*)\b"
 _STATISTICS = {"x", "s", "ν", "v", "n"}
 
 
@@ -91,8 +93,8 @@ def read_results(table: Table, account: Account) -> pd.DataFrame:
     results = [column for columns in chosen.values() for column in columns]
     summary = _summary_rows(table, results, account)
     if summary.any():
-        rows = np.flatnonzero(summary)
-        account.reject(table.lines[rows], "a summary row", text=table.columns[0].text_at(rows))
+        names = table.columns[0].text_at(np.flatnonzero(summary))
+        account.reject(table.lines[summary], "a summary row", text=names)
         places = {q: [table.columns.index(c) for c in columns] for q, columns in chosen.items()}
         table = table.keep(~summary)
         chosen = {q: [table.columns[place] for place in places[q]] for q in chosen}
@@ -184,11 +186,7 @@ def _rows_by_column(columns: list[Column], account: Account) -> list[tuple[Colum
     """Which rows each column serves. Only a survey reads one quantity several times a row."""
     every = np.ones(len(columns[0].cells), bool)
     if account.kind == "geometry" or account.hints.columns:
-        plain = [
-            c
-            for c in columns
-            if not re.search(r"\b(mean|av\w+|с\w*редн\w+)\b", words(c.label.name))
-        ]
+        plain = [c for c in columns if not re.search(_DERIVED, words(c.label.name))]
         units: dict[str, str] = {}  # the same name in another unit is the same measurement
         kept = [
             column
@@ -207,10 +205,11 @@ def _rows_by_column(columns: list[Column], account: Account) -> list[tuple[Colum
         return bool(re.search(_LAST, name)), [not re.search(p, name) for p in _PREFERRED]
 
     best, *rest = sorted(columns, key=rank) if account.kind == "tensile" else columns
+    rest = [column for column in rest if not re.search(_OTHER_OFFSET, words(column.label.name))]
     served, open_rows = [], ~_has_digits(best)
     for column in rest if account.kind == "tensile" else ():
         rows = open_rows & _has_digits(column)
-        if rows.any() and not re.search(r"\b1( 0)?\b(?! \d)", words(column.label.name)):
+        if rows.any():
             served.append((column, rows))
             open_rows &= ~rows
             every &= ~rows

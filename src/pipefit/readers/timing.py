@@ -54,9 +54,9 @@ def find_timelines(table: Table, account: Account) -> list[Timeline]:
         hinted = table.with_role("time")[:1] if account.hints.date_format else []
         dated = counted[:1] or hinted or [c for c in first if _counts_time(c)]
     fields = _field_columns(table)
-    if not account.hints.time_column and {"year", "month", "day"} <= set(fields):
-        if not any(map(_holds_dates, dated)):
-            return [_from_fields(table, fields, account)]
+    in_fields = {"year", "month", "day"} <= set(fields) and not account.hints.time_column
+    if in_fields and not any(map(_holds_dates, dated)):
+        return [_from_fields(table, fields, account)]
     if not dated:
         _refuse_undated(table)
     places = [table.columns.index(column) for column in dated]
@@ -145,7 +145,12 @@ def _timeline(
     wanted = account.hints.date_format
     clock = _clock_beside(table, column, fields)
     columns = [column] if clock is None else [column, clock]
-    numeric = share(column.sample, is_number) > 0.5
+    if clock is not None and clock is fields.get("hour") and "minute" in fields:
+        parts = [fields[name] for name in ("hour", "minute", "second") if name in fields]
+        columns = [column, *parts]
+        texts = (pc.utf8_lpad(as_text(part.cells), 2, "0") for part in parts)
+        clock = replace(clock, cells=pc.binary_join_element_wise(*texts, ":"))
+    numeric = share(column.sample, lambda text: is_number(text) and not is_date(text)) > 0.5
     compact = share(column.sample, stamps.is_compact) > 0.9
     found: Stamps | None
     if pa.types.is_timestamp(column.cells.type) and clock is None:

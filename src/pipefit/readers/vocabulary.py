@@ -18,7 +18,7 @@ _SHARED = {
     "time": (
         r"^(?:\w+ )?(?:date ?(?:and )?time|time ?stamp|time string|t stamp)\b|^(?:\w+ )?"
         rf"(?:date|time|ts|dt|epoch|unix|utc|datum|zeit|uhrzeit|дата|час|время){_ZONE}$"
-        r"|^дата\b|^(?:мітка часу|метка времени)|^(?:час|время) (?:вимір|измер|запис)"
+        r"|^дата\b|^(?:date|time) depth|^(?:мітка часу|метка времени)|^(?:час|время) (?:вимір|измер|запис)"
         r"|^(?:date|time) of\b|^datum (?:uhr)?zeit$"
     ),
     "unit": (
@@ -33,7 +33,7 @@ _SHARED = {
 _LOG = {
     "quality": (
         r"(?:\b|data|opc)(?:quality|validity|valid|status|flags?|qc|questionable|"
-        r"dataintegrity|integrity|якість|качество|статус|достовірність|достоверность)(?: code)?$"
+        r"integrity|is good|якість|качество|статус|достовірність|достоверность)(?: code)?$"
     ),
     "tag": (
         rf"^{_OF}(?:tag|var|variable|point|pi point|item|sensor|channel|signal|parameter|metric|"
@@ -78,7 +78,8 @@ _ATTRIBUTES = {
     ),
     "manufacturer": (
         r"^(?:pipe |steel )?(?:manufacturer|maker|mill|producer|supplier|plant|hersteller)"
-        rf"{_NUMBER}$|^(?:завод|виробник|производитель|изготовитель)(?: (?:вироб|изгот|произв)\w+)?$"
+        rf"{_NUMBER}$|"
+        r"^(?:завод|виробник|производитель|изготовитель)(?: (?:вироб|изгот|произв)\w+)?$"
     ),
     "grade": (
         r"^(?:(?:steel|pipe|material) )?grade$|^(?:material|steel|alloy|werkstoff|сталь|"
@@ -132,12 +133,12 @@ _RESULTS = {
         ),
         "yield_strength": (
             r"yield|proof (?:stress|strength)|^r ?(?:e ?[hl]?|[pt](?: ?\d.*)?)$|^(?:0 2 )?ys\b|"
-            rf"^sy$|{_SIGMA}(?:[тty]|0 ?2)$|текучест|текучост|плинност|(?:streck|dehn)grenze|"
+            rf"^[sf] ?y$|{_SIGMA}(?:[тty]|0 ?2)$|текучест|текучост|плинност|(?:streck|dehn)grenze|"
             r"\br ?(?:e ?[hl]|p 0 ?2|t 0 ?5)\b"
         ),
         "tensile_strength": (
             r"tensile strength|ultimate(?! (?:strain|elong|load|force))|\b(?:uts|r ?m)\b|"
-            rf"^(?:ts|su|tensile)$|{_SIGMA}[вbu]$|(?:предел|межа|границя) (?:прочност|міцност)|"
+            rf"^(?:ts|[sf] ?u|tensile)$|{_SIGMA}[вbu]$|(?:предел|межа|границя) (?:прочност|міцност)|"
             r"временное сопротивл|тимчасовий опір|zugfestigkeit|stress at (?:max|peak)|"
             r"^(?:max(?:imum)?|peak) stress$"
         ),
@@ -180,6 +181,7 @@ SUMMARY = re.compile(
     r"count|requirements?|required|specified|limits?|mittelwert|summe|итого|всего|разом|всього|"
     r"усього|сум+а|средн[ея]\w|середн[єя]|м[иі]н|макс|м[иі]н[иі]мум|максимум|ско|норма|"
     r"требования|вимоги)(?: (?:values?|of .*|for .*|значен\w+|по .*|n \d+))?$"
+    r"|^(?:mean|average|середн[єя]|средн[ея]\w) "
 )
 
 

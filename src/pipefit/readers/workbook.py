@@ -16,7 +16,7 @@ from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 from pipefit.errors import InputError, nearest
 from pipefit.readers import limits
 from pipefit.readers.account import Account, listing
-from pipefit.readers.cells import is_value, share
+from pipefit.readers.cells import share
 from pipefit.readers.delimited import block_of, join_blocks, read_delimited
 from pipefit.readers.table import Grid, Row
 
@@ -138,7 +138,7 @@ def _is_pasted_text(rows: list[Row]) -> bool:
     used = [cells for row in rows[:500] if (cells := list(filter(None, row)))]
     firsts = [cells[0] for cells in used]
     alone = all(len(cells) == 1 for cells in used)
-    parted = share(firsts, lambda cell: re.search(r"[,\s]\"?-?\d", cell) and not is_value(cell))
+    parted = share(firsts, re.compile(r"[,\s]").search)
     return share(firsts, lambda cell: ";" in cell or "\t" in cell) > 0.5 or (alone and parted > 0.5)
 
 

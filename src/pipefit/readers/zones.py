@@ -100,7 +100,7 @@ def refuse_clock_change(local: IntArray, values: Array, lines: IntArray) -> None
     when = pd.DatetimeIndex(local[rows].view("datetime64[us]"))
     day = when.month * 100 + when.day
     season = ((day >= 1022) & (day <= 1107)) | ((day >= 401) & (day <= 407))
-    suspect = season & (when.dayofweek == 6) & (when.hour >= 1) & (when.hour <= 3)
+    suspect = season & (when.day_of_week == 6) & (when.hour >= 1) & (when.hour <= 3)
     if suspect.any() and suspect.mean() > 0.2:
         raise InputError(
             f"line {lines[rows[suspect][0]]}: the hour around {when[suspect][0]:%Y-%m-%d %H:%M} "
