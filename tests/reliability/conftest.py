@@ -1,9 +1,8 @@
+import shutil
 from pathlib import Path
 
 import pytest
 
-import pipefit
-from pipefit.project import create_project
 from pipefit.settings import read_toml
 
 CASES = Path(__file__).parents[2] / "cases"
@@ -31,11 +30,6 @@ def case():
 
 
 @pytest.fixture(scope="session")
-def example(tmp_path_factory):
-    """The example project, refreshed."""
-    root = create_project(tmp_path_factory.mktemp("example"), example=True).root
-    (root / "pipefit.toml").write_text(
-        (root / "pipefit.toml").read_text() + '\n[refresh]\nsettle = "0s"\n'
-    )
-    pipefit.refresh(root)
-    return root
+def example(example_project, tmp_path_factory):
+    """A copy of the refreshed example project, for runs to be saved in."""
+    return shutil.copytree(example_project, tmp_path_factory.mktemp("runs") / "example")

@@ -60,7 +60,7 @@ def test_openturns_takes_the_law(name):
     assert theirs.getMean()[0] == approx(law.mean())
     inputs = ot.RandomVector(ot.JointDistribution([theirs, ot.Normal(270, 25)]))
     margin = ot.CompositeRandomVector(ot.SymbolicFunction(["r", "s"], ["r - s"]), inputs)
-    solver = ot.Cobyla()
+    solver = ot.AbdoRackwitz()
     solver.setStartingPoint([law.ppf(0.005), 350])
     form = ot.FORM(solver, ot.ThresholdEvent(margin, ot.Less(), 0.0))
     form.run()
