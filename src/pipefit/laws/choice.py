@@ -38,18 +38,18 @@ def choose(
     tried = {name: _judged(name, evidence) for name in families if name not in _RICH}
     usual = tried.get(families[0])
     if usual and usual.law and evidence.sample.n < FEWEST_TO_TEST:
-        return tried, usual, f"{usual.family} is assumed: too few values to choose a family."
+        return tried, usual, f"The {usual.family} law is assumed: too few values to choose."
 
     adequate = [candidate for candidate in tried.values() if candidate.adequate]
     if adequate:
         best = min(adequate, key=lambda candidate: (candidate.verdict != "accepted", candidate.aic))
         if usual and usual.adequate:
             if best.verdict != "accepted" or usual.aic - best.aic < _CLEAR_LEAD:
-                return tried, usual, f"{_standing(usual)}, and no other family fits clearly better."
-            lead = f"its AIC is {usual.aic - best.aic:.1f} below that of {usual.family}"
+                return tried, usual, f"{_standing(usual)}, and no other fits clearly better."
+            lead = f"its AIC is {usual.aic - best.aic:.1f} below the {usual.family} law's"
             return tried, best, f"{_standing(best)}, and {lead}."
-        reason = f"{_standing(best)} and is the likeliest adequate family of two parameters"
-        return tried, best, reason + (f"; {_standing(usual)}." if usual else ".")
+        reason = f"{_standing(best)} and is the likeliest adequate family of two parameters."
+        return tried, best, reason + (f" {_standing(usual)}." if usual else "")
 
     for name in sorted((name for name in families if name in _RICH), key=_RICH.__getitem__):
         needed = _VALUES_PER_PARAMETER * _RICH[name]
@@ -61,17 +61,25 @@ def choose(
         if rich.adequate and _ends_without_cause(rich, tried.values(), evidence.bounds[1]):
             objection = "it gives the values an upper end, on too little evidence"
             rich = replace(rich, objection=objection)
+        elif rich.adequate and rich.verdict == "untested":
+            rich = replace(
+                rich, objection="it has too many parameters to be tested on these values"
+            )
         tried[name] = rich
-        if rich.adequate and rich.verdict == "accepted":
+        if rich.adequate:
             return tried, rich, f"{_standing(rich)}, and no simpler family is adequate."
 
-    fitted = [candidate for candidate in tried.values() if candidate.law is not None]
+    tested = [candidate for candidate in tried.values() if candidate.tests]
     tried["kde"] = try_kernel(evidence)
-    reason = "No family is adequate, so the kernel estimate stands"
-    if fitted:
-        nearest = min(fitted, key=lambda candidate: candidate.misfit)
-        reason += f". The nearest has a misfit of {nearest.misfit:.2g}: {_standing(nearest)}"
-    return tried, tried["kde"], reason + "."
+    reason = "No family is adequate, so the kernel estimate stands."
+    if tested:
+        reason += f" {_standing(nearest(tested))}, though it comes nearest."
+    return tried, tried["kde"], reason
+
+
+def nearest(candidates: Iterable[Candidate]) -> Candidate:
+    """The one with the least misfit; one that was tested, if any was."""
+    return min(candidates, key=lambda candidate: (math.isnan(candidate.p_value), candidate.misfit))
 
 
 def _judged(family: str, evidence: Evidence) -> Candidate:
@@ -95,15 +103,16 @@ def _ends_without_cause(rich: Candidate, simpler: Iterable[Candidate], bound: fl
 
 
 def _standing(candidate: Candidate) -> str:
+    """Why a family is adequate or not, as the start of a sentence."""
     if candidate.objection and candidate.verdict != "rejected":
-        return f"{candidate.family} is set aside, as {candidate.objection.rstrip('.')}"
+        return f"The {candidate.family} law is set aside, as {candidate.objection.rstrip('.')}"
     return verdict_text(candidate)
 
 
 def verdict_text(candidate: Candidate) -> str:
-    """The outcome of the deciding test, as a clause."""
+    """The outcome of the deciding test, as the start of a sentence."""
     if candidate.verdict == "untested":
-        return f"{candidate.family} is untested"
+        return f"The {candidate.family} law cannot be tested"
     outcome = "is rejected" if candidate.verdict == "rejected" else "passes its test"
     p_value = "p < 1e-10" if candidate.p_value < 1e-10 else f"p = {candidate.p_value:.2g}"
-    return f"{candidate.family} {outcome} ({p_value})"
+    return f"The {candidate.family} law {outcome} ({p_value})"

@@ -150,7 +150,7 @@ def _pinned(family: str, evidence: Evidence) -> tuple[Candidate, str]:
         return chosen, f"No {family} law fits these values: {chosen.objection}"
     if family == "kde":
         return chosen, "The kernel estimate was asked for."
-    return chosen, f"The family was asked for; {verdict_text(chosen)}."
+    return chosen, f"{verdict_text(chosen)}. The family was asked for."
 
 
 def _constant(sample: Sample, frozen: bool) -> Fit:
@@ -179,13 +179,13 @@ def _warnings(chosen: Candidate, evidence: Evidence) -> Iterator[str]:
         return
     if sample.n < FEWEST_TO_TEST:
         yield f"{sample.n} values are too few to test the law or to trust its tails."
+    elif sample.n < _SMALL_SAMPLE:
+        yield f"There are only {sample.n} values, so the law is loosely fixed."
     elif sample.n_effective < _SMALL_SAMPLE:
-        worth = (
-            ""
-            if sample.n_effective == sample.n
-            else f", worth {sample.n_effective:.1f} independent"
+        yield (
+            f"The {sample.n:,} values are worth only {sample.n_effective:.1f} independent ones, "
+            "so the law is loosely fixed."
         )
-        yield f"There are only {sample.n:,} values{worth}, so the law is loosely fixed."
     if chosen.objection:
         yield f"Beware of this law: {chosen.objection}."
     elif chosen.verdict == "untested" and sample.n >= FEWEST_TO_TEST:

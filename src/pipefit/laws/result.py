@@ -12,6 +12,7 @@ import numpy as np
 from pipefit.laws.base import Law
 from pipefit.laws.candidates import Candidate, Evidence
 from pipefit.laws.chi_square import chi_square
+from pipefit.laws.choice import nearest
 from pipefit.laws.goodness import FitTest
 from pipefit.laws.normality import normality_tests
 from pipefit.laws.parametric import Parametric
@@ -87,7 +88,8 @@ class Fit:
     def _tested(self) -> Candidate | None:
         """The chosen family, or for a law that has no test, the family nearest to the sample."""
         tested = [candidate for candidate in self.candidate_records if candidate.tests]
-        return min(tested, key=lambda c: (c.family != self.family, c.misfit), default=None)
+        chosen = [candidate for candidate in tested if candidate.family == self.family]
+        return nearest(chosen or tested) if tested else None
 
     @property
     def tests(self) -> pd.DataFrame:
@@ -114,7 +116,7 @@ class Fit:
     def __repr__(self) -> str:
         size = f"n = {self.sample.n:,}"
         if round(self.n_effective) != self.sample.n:
-            size += f", worth {self.n_effective:,.0f} independent"
+            size += f", worth {self.n_effective:,.1f} independent"
         if self.sample.resolution and self.sample.edges is None:
             size += f", rounded to {self.sample.resolution:.3g}"
         lines = [
