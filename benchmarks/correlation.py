@@ -26,7 +26,7 @@ def gaussian(lag):
 
 
 def damped_cosine(lag):
-    return np.exp(-lag / SCALE) * np.cos(lag / SCALE)
+    return np.exp(-lag / SCALE / 2) * np.cos(math.sqrt(3) * lag / SCALE / 2)
 
 
 # The true correlation, the share of measurement noise, and the model that GSTools is told.

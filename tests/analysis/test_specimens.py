@@ -131,7 +131,7 @@ def test_too_little_gives_a_row_that_says_so(quantity, columns, verdict):
         (stats.norm(400, 20), "normal", 8, "normal tolerance limit", 0.97),
         (stats.lognorm(0.5), "lognormal", 20, "lognormal tolerance limit", 0.97),
         (stats.cauchy(), None, 130, "order statistic", 0.98),
-        (stats.gumbel_l(), None, 20, "Hanson-Koopmans", 0.995),
+        (stats.weibull_min(2), None, 20, "Hanson-Koopmans", 0.995),
     ],
 )
 def test_the_bound_lies_below_the_quantile_95_times_in_100(truth, family, size, method, most, rng):
@@ -165,6 +165,11 @@ def test_the_soil_rings_are_stored_with_their_unit_and_bed(published):
     assert stored.position_unit == "m"
     assert (stored.params, stored.interval) == (fitted.params, fitted.interval)
     np.testing.assert_array_equal(stored.band, fitted.band)
+
+
+def test_a_modulus_has_no_probability_below_zero(rng):
+    tables, _ = analysed("deformation_modulus", {"value": [*rng.exponential(3, 60), 102, 139]})
+    assert min(tables["distributions"]["overall"]["quantiles"]) >= 0
 
 
 def test_an_oedometer_modulus_is_reduced_for_the_bed():

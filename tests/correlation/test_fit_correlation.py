@@ -105,6 +105,20 @@ def test_values_at_one_position_are_averaged(rings):
     assert found.params == pytest.approx(fit_correlation(x, y).params)
 
 
+def test_boreholes_in_clusters_show_a_scale_far_above_their_spacing(rng):
+    x = (100.0 * np.arange(80)[:, None] + [0, 1, 2]).ravel()
+    found = fit_correlation(x, field(rng, x, parameters=(0.01,)))
+    assert found.scale_of_fluctuation == pytest.approx(200, rel=0.4)
+    assert found.lags[-1] > 400
+
+
+def test_a_few_extreme_values_do_not_pass_for_a_correlation(rng):
+    y = rng.normal(8, 1, 60)
+    y[30:33] = 100, 130, 110
+    found = fit_correlation(20 * np.arange(60), y)
+    assert (found.verdict, found.periods) == ("not estimable", ())
+
+
 def test_a_trend_is_removed(rng):
     x = np.sort(rng.uniform(0, 6000, 400))
     y = field(rng, x)
@@ -154,6 +168,7 @@ def test_independent_values_are_shorter_than_the_spacing(rng):
         (np.repeat([0, 150, 400], 10), np.arange(30), "the values have 3"),
         (np.arange(40), [8.1] * 40, "do not vary"),
         (np.arange(40), 3 + 0.1 * np.arange(40), "straight line"),
+        (np.arange(40), [8, 9, 7, 8] * 9 + [8, 140, 9, 7], "value at 37 holds"),
     ],
 )
 def test_what_cannot_be_estimated_says_so(positions, values, reason):

@@ -24,10 +24,10 @@ def add_characteristic(
     law = fit.law if sample.std > 0 else None
     value = math.nan if law is None else float(law.ppf(_SHARE))
     bound, method = math.nan, None
-    if law is not None and sample.n_effective >= _FEWEST:
+    if law is not None and sample.min >= 0 and sample.n_effective >= _FEWEST:
         family = fit.family if fit.verdict == "accepted" else None
         bound, method = lower_bound(sample.values, sample.n_effective, sample.resolution, family)
-        bound = float(np.clip(bound, law.support()[0] if family else -math.inf, value))
+        bound = min(bound, value)
     below = {}
     if minimum is not None:
         below = {
@@ -50,7 +50,7 @@ def add_characteristic(
 def lower_bound(
     values: Array, size: float, resolution: float, family: str | None
 ) -> tuple[float, str]:
-    """The bound and its method, for `values` that are worth `size` independent ones.
+    """The bound and its method, for positive `values` that are worth `size` independent ones.
 
     Only the normal and lognormal laws have an exact bound. For any other `family`, or None, the
     bound rests on the least values, each at the low end of its rounding step.
@@ -64,9 +64,8 @@ def lower_bound(
     if ranks:
         rank = ranks * len(values) // count - 1
         return float(np.partition(values, rank)[rank]) - resolution / 2, "order statistic"
-    least = values.min() - resolution / 2
-    reach = (_hanson_koopmans(count) - 1) * (values.max() - least)
-    return float(least - reach), "Hanson-Koopmans"
+    least, most = max(values.min() - resolution / 2, 0.0), values.max()
+    return float(most * (least / most) ** _hanson_koopmans(count)), "Hanson-Koopmans"
 
 
 def _normal_bound(values: Array, size: float) -> float:
@@ -76,10 +75,10 @@ def _normal_bound(values: Array, size: float) -> float:
 
 
 def _hanson_koopmans(count: int) -> float:
-    """The k for which max - k (max - min) is a bound under every log-concave cdf.
+    """The k for which max (min / max)^k is a bound whenever ln F is concave in ln x.
 
-    The worst case is an exponential lower tail. There the largest value's distance from the top
-    and the range are independent, with known laws.
+    In logarithms the worst case is an exponential lower tail. There the largest value's distance
+    from the top and the range are independent, with known laws.
     """
     depth = -math.log(_SHARE)
 

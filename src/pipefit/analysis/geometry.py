@@ -10,5 +10,5 @@ from pipefit.analysis.specimens import trusted, warn_of_far_values
 def analyse(data: SeriesData, findings: Findings) -> None:
     frame = trusted(data.frame, findings)
     warn_of_far_values(frame, findings)
-    for law_id, fit in add_route(frame, findings, data.settings.correlation_model).items():
+    for law_id, fit in add_route(frame, findings, data.settings).items():
         add_characteristic(findings, law_id, fit)

@@ -10,22 +10,22 @@ import pandas as pd
 
 from pipefit.analysis.correlations import add_correlation
 from pipefit.analysis.findings import Findings
-from pipefit.analysis.specimens import groups, shared_attributes
+from pipefit.analysis.specimens import fit_positive, groups, shared_attributes
 from pipefit.correlation.result import ESTIMATED
 from pipefit.laws.fitting import Fit
-from pipefit.laws.sample import make_sample
+from pipefit.settings import SeriesSettings
 
 
 def add_route(
     frame: pd.DataFrame,
     findings: Findings,
-    model: str,
+    settings: SeriesSettings,
     correlation_columns: Callable[[pd.DataFrame], dict[str, Any]] | None = None,
 ) -> dict[str, Fit]:
     """Record the overall law, the stretches and the groups, and return the fits by law id.
 
-    `model` is the correlation model, or "auto". With `correlation_columns`, which gives further
-    columns for a sample's row of `correlations`, that row is written even without positions.
+    With `correlation_columns`, which gives further columns for a sample's row of `correlations`,
+    that row is written even for values that have no positions.
     """
     located = "position" in frame and frame["position"].notna().any()
     frame = frame.sort_values("position", kind="stable") if located else frame
@@ -33,7 +33,7 @@ def add_route(
     fits = {}
 
     def add_law(label: str, rows: pd.DataFrame, dependent: bool) -> None:
-        fit = findings.fit(make_sample(rows["value"].to_numpy(float), dependent=dependent))
+        fit = fit_positive(rows, findings, settings, dependent)
         law_id = findings.add_law(
             label,
             fit,
@@ -47,7 +47,7 @@ def add_route(
     def add_stretch(label: str, rows: pd.DataFrame) -> tuple[tuple[float, ...], bool]:
         """Its breaks, and whether neighbouring values repeat each other."""
         columns = correlation_columns(rows) if correlation_columns else {}
-        law_id = f"{findings.series_id}/{label}"
+        law_id, model = f"{findings.series_id}/{label}", settings.correlation_model
         found = add_correlation(
             findings, label, rows["position"], rows["value"], "m", model, law_id=law_id, **columns
         )

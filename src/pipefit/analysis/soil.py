@@ -36,4 +36,4 @@ def analyse(data: SeriesData, findings: Findings) -> None:
             f"The bed coefficient takes the deformation modulus as {factor:.3g} of the oedometer "
             f"modulus, which follows from a Poisson's ratio of {poisson_ratio:g}."
         )
-    add_route(trusted(data.frame, findings), findings, data.settings.correlation_model, bed)
+    add_route(trusted(data.frame, findings), findings, data.settings, bed)

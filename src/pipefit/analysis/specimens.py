@@ -11,7 +11,10 @@ import pandas as pd
 
 from pipefit.analysis.findings import Findings
 from pipefit.analysis.pooling import compare_groups
+from pipefit.laws.fitting import Fit
+from pipefit.laws.sample import make_sample
 from pipefit.quantities import ATTRIBUTES, NUMBER_ATTRIBUTES
+from pipefit.settings import SeriesSettings
 from pipefit.store.schemas.specimens import POOLING
 
 _MOST_NAMED = 10
@@ -20,6 +23,8 @@ _FAR = 8
 # An attribute with more groups than this gets no law for those below the second figure.
 _MANY_GROUPS, _SMALL_GROUP = 12, 5
 _BAND_YEARS = 10
+# A probability below zero that no reliability target would notice.
+_NEGLIGIBLE = 1e-8
 # Together these name one product.
 _PRODUCT = ("manufacturer", "grade", "specification")
 
@@ -53,6 +58,22 @@ def warn_of_far_values(frame: pd.DataFrame, findings: Findings) -> None:
             f"Far from the median of {middle:.4g}, yet kept in the laws: {_places(frame[far])}. "
             "Check for a typing error."
         )
+
+
+def fit_positive(
+    frame: pd.DataFrame, findings: Findings, settings: SeriesSettings, dependent: bool = False
+) -> Fit:
+    """Fit a quantity that cannot be negative. The bound is imposed only where it matters."""
+    values = frame["value"].to_numpy(float)
+    if not dependent:
+        # Specimens come sorted by file or by content, an order that must not pass for dependence.
+        values = np.random.default_rng(0).permutation(np.sort(values))
+    sample = make_sample(values, dependent=dependent)
+    fit = findings.fit(sample)
+    pinned = settings.family not in ("auto", "kde") or settings.bounds is not None
+    if pinned or fit.law is None or sample.min < 0 or fit.law.cdf(0.0) < _NEGLIGIBLE:
+        return fit
+    return findings.fit(sample, bounds=(0.0, None))
 
 
 def shared_attributes(frame: pd.DataFrame) -> dict[str, Any]:

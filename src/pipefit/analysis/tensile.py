@@ -7,8 +7,14 @@ import pandas as pd
 from pipefit.analysis.characteristic import add_characteristic
 from pipefit.analysis.findings import Findings
 from pipefit.analysis.series_data import SeriesData
-from pipefit.analysis.specimens import Group, groups, shared_attributes, trusted, warn_of_far_values
-from pipefit.laws.sample import make_sample
+from pipefit.analysis.specimens import (
+    Group,
+    fit_positive,
+    groups,
+    shared_attributes,
+    trusted,
+    warn_of_far_values,
+)
 
 # Room temperature as ISO 6892-1 has it, and the spread within which other tests count as alike.
 _ROOM_DEGC = (10.0, 35.0)
@@ -19,18 +25,18 @@ def analyse(data: SeriesData, findings: Findings) -> None:
     frame, others = _by_temperature(trusted(data.frame, findings), findings)
     warn_of_far_values(frame, findings)
     minimum = data.settings.minimum_yield if data.quantity == "yield_strength" else None
-    _add(findings, Group("overall", frame), "overall", minimum)
+
+    def add(group: Group, scope: str, minimum: float | None) -> None:
+        fit = fit_positive(group.frame, findings, data.settings)
+        law_id = findings.add_law(group.label, fit, scope, **shared_attributes(group.frame))
+        add_characteristic(findings, law_id, fit, minimum)
+
+    add(Group("overall", frame), "overall", minimum)
     for group in groups(frame, findings):
-        _add(findings, group, "group", minimum)
+        add(group, "group", minimum)
     # The stated minimum holds at the overall law's temperature only.
     for group in others:
-        _add(findings, group, "group", None)
-
-
-def _add(findings: Findings, group: Group, scope: str, minimum: float | None) -> None:
-    fit = findings.fit(make_sample(group.frame["value"].to_numpy(float)))
-    law_id = findings.add_law(group.label, fit, scope, **shared_attributes(group.frame))
-    add_characteristic(findings, law_id, fit, minimum)
+        add(group, "group", None)
 
 
 def _by_temperature(frame: pd.DataFrame, findings: Findings) -> tuple[pd.DataFrame, list[Group]]:

@@ -33,8 +33,7 @@ def sample_correlation(profile: Profile, max_lag: float | None = None) -> Estima
     counts for the lag between its slots. Lags without a pair are left out.
     """
     if max_lag is None:
-        usual_gap = 1.0 if profile.slots is not None else _usual_gap(profile)
-        wanted = max(_FEWEST_LAGS, _SCALES_SHOWN * profile.memory) * usual_gap
+        wanted = max(_FEWEST_LAGS, _SCALES_SHOWN * profile.memory) * _usual_gap(profile)
         reach, most = min(wanted, _MOST_OF_SPAN * profile.span), _MOST_LAGS
     else:
         reach, most = min(max_lag, profile.span), _MOST_LAGS_ASKED
@@ -69,12 +68,14 @@ def in_slots(
         slots = (profile.places / step + 0.4321 / step).astype(np.int64)
     if slots[-1] > 2 * len(slots) and longest_gap < math.inf:
         slots = np.append(0, np.cumsum(np.minimum(np.diff(slots), int(longest_gap))))
-    return np.bincount(slots, values), np.bincount(slots).astype(float), int(slots[-1]) + 1
+    sums, counts = (np.asarray(np.bincount(slots, each), float) for each in (values, None))
+    return sums, counts, int(slots[-1]) + 1
 
 
 def _usual_gap(profile: Profile) -> float:
-    """The mean gap, which long holes do not lengthen."""
-    return float(np.minimum(np.diff(profile.places), 10).mean())
+    """The mean gap, which a few long holes do not lengthen."""
+    gaps = np.diff(profile.places[:20_000])
+    return float(np.minimum(gaps, np.quantile(gaps, 0.9, method="lower")).mean())
 
 
 def _lagged_sums(x: Array, count: int) -> Array:

@@ -5,25 +5,27 @@ from __future__ import annotations
 import math
 from dataclasses import replace
 from numbers import Real
-from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from pipefit.correlation.choice import Choice, choose
 from pipefit.correlation.estimate import Estimate, sample_correlation
 from pipefit.correlation.homogeneity import check_homogeneity
 from pipefit.correlation.models import MODELS
 from pipefit.correlation.periods import hidden_periods
 from pipefit.correlation.profile import Profile, averaged, make_profile, ordered
 from pipefit.correlation.result import ESTIMATED, NOT_ESTIMABLE, TOO_SHORT, Correlation
-from pipefit.correlation.search import Search, Trial
+from pipefit.correlation.search import Search
 from pipefit.errors import InputError, nearest
 
 __all__ = ["Correlation", "fit_correlation"]
 
 _FEWEST_POSITIONS = 10
 # Even profiles up to this length follow the published procedure, so that figures compare.
-_MOST_FOR_LEAST_SQUARES = 100
+_MOST_FOR_LEAST_SQUARES, _LEAST_FILLED = 100, 0.8
+# One position that holds this share of the variance would decide the whole result.
+_DOMINANT = 0.6
 # A record stands for the whole field when it is this many times as long as the correlation lasts.
 _ERGODIC_LENGTHS = 10
 
@@ -66,7 +68,13 @@ def fit_correlation(
     if np.ptp(y) <= rounding:
         return replace(result, reason="The values do not vary from place to place.")
 
-    profile = make_profile(x, y - y.mean())
+    y = y - y.mean()
+    extreme = np.abs(y).argmax()
+    if (share := y[extreme] ** 2 / (y @ y)) > _DOMINANT:
+        reason = f"The value at {x[extreme]:.10g} holds {100 * share:.0f} % of the variance."
+        return replace(result, reason=f"{reason} Check it, or fit the logarithms.")
+
+    profile = make_profile(x, y)
     spacing = profile.spacing
     homogeneity = check_homogeneity(profile)
     result = replace(
@@ -94,16 +102,15 @@ def fit_correlation(
     result = replace(
         result, lags=estimate.lags * spacing, estimate=estimate.values, band=estimate.band
     )
-    if len(estimate.lags) < 3:
-        return replace(result, reason="The positions give too few different lags.")
-    published = profile.slots is not None and (
-        max_lag is not None or len(x) <= _MOST_FOR_LEAST_SQUARES
-    )
+    if len(estimate.lags) < 2:
+        return replace(result, reason="The positions give no pairs at a short lag.")
+    even = profile.slots is not None and len(x) >= _LEAST_FILLED * profile.span
+    published = even and (max_lag is not None or len(x) <= _MOST_FOR_LEAST_SQUARES)
     search = Search(profile, estimate)
     plain = (t for m in MODELS.values() for t in search.by_likelihood(m) if not t.has_wave)
     periods = hidden_periods(profile, min(plain, key=lambda trial: trial.criterion).expected)
     result = replace(result, periods=tuple(period * spacing for period in periods))
-    return _with_model(result, profile, search, model, published)
+    return _with_choice(result, choose(profile, search, model, published), profile, search)
 
 
 def _warn(result: Correlation, text: str) -> Correlation:
@@ -121,49 +128,29 @@ def _estimate(profile: Profile, max_lag: float | None) -> Estimate:
     return sample_correlation(profile, max_lag / profile.spacing)
 
 
-def _with_model(
-    result: Correlation, profile: Profile, search: Search, name: str, published: bool
+def _with_choice(
+    result: Correlation, choice: Choice, profile: Profile, search: Search
 ) -> Correlation:
-    """`result` with the fitted model, or with the reason why there is none."""
-    models = list(MODELS.values()) if name == "auto" else [MODELS[name]]
-    trials = [trial for model in models for trial in search.by_likelihood(model)]
-    if not search.shows_correlation(trials):
-        return _uncorrelated(result, search)
-    best = min(trials, key=lambda trial: trial.criterion)
-    low, high = search.interval(trials)
-    details: dict[str, Any] = {"method": "likelihood", "reason": _why(best, trials, name)}
-    if published:
-        best = search.by_least_squares(best.model, best.nugget > 0)
-        details["method"] = "least squares"
-    elif search.misfit(best):
-        # The likelihood heeds the shortest lags most. When no model suits all lags, the scale is
-        # better taken from the curve as a whole.
-        fits = [search.by_least_squares(model, with_nugget=True) for model in models]
-        best = min(fits, key=lambda trial: trial.loss * (2 if trial.has_wave else 1))
-        details = {
-            "method": "least squares",
-            "reason": f"The likeliest model strays from the sample's correlation; the "
-            f"{best.model.name} model, fitted to that curve, lies nearest to it.",
-        }
+    """`result` with the verdict and the model, in the unit of the positions."""
+    spacing, best = profile.spacing, choice.trial
+    low, high = (end * spacing for end in choice.interval)
+    result = replace(result, verdict=choice.verdict, reason=choice.reason, interval=(low, high))
+    if best is None:
+        return replace(result, ergodic=True if choice.verdict == TOO_SHORT else None)
+    ergodic = _ERGODIC_LENGTHS * best.memory <= profile.covered(best.memory)
+    if choice.verdict != ESTIMATED:
+        return replace(result, ergodic=ergodic)
     if gap := search.misfit(best):
         result = _warn(
             result, f"The model misses the sample's correlation by up to {gap:.2f}; it is rough."
         )
-
-    lasts = 2 / best.parameters[0] if best.has_wave else best.scale
-    spacing, scale = profile.spacing, best.scale
-    interval = (min(low, scale) * spacing, max(high, scale) * spacing)
-    if scale > profile.span / 2:
-        reason = "The correlation lasts as long as the record, which cannot show where it ends."
-        return replace(result, reason=reason, ergodic=False, interval=(interval[0], math.inf))
-    ergodic = _ERGODIC_LENGTHS * lasts <= profile.span
     if not ergodic:
         result = _warn(
             result,
             "The correlation does not die out within a tenth of the record, so this one record "
             "may not stand for the whole field.",
         )
-    if lasts < 1:
+    if best.memory < 1:
         result = _warn(result, "The scale is below the spacing, so it rests on the model's shape.")
     params = dict(zip(best.model.parameters, (p / spacing for p in best.parameters), strict=True))
     # A cosine that decays faster than it turns shows no period.
@@ -173,38 +160,10 @@ def _with_model(
             result = replace(result, periods=(*result.periods, period))
     return replace(
         result,
-        verdict=ESTIMATED,
         model=best.model.name,
         params=params,
-        scale_of_fluctuation=scale * spacing,
-        interval=interval,
+        method=choice.method,
+        scale_of_fluctuation=best.scale * spacing,
         nugget=best.nugget,
         ergodic=ergodic,
-        **details,
     )
-
-
-def _uncorrelated(result: Correlation, search: Search) -> Correlation:
-    """No correlation shows: either it is short, or the values are too few to tell."""
-    _, high = search.interval(search.by_likelihood(MODELS["exponential"])[:1])
-    result = replace(result, interval=(0.0, high * result.spacing))
-    if high > 4:
-        reason = "The values are too few to tell a long correlation from none."
-        return replace(result, reason=reason)
-    reason = (
-        f"Values {result.spacing:.4g} apart show no correlation. The scale of fluctuation is "
-        f"below {result.interval[1]:.3g}; it takes closer positions to measure it."
-    )
-    return replace(result, verdict=TOO_SHORT, reason=reason, ergodic=True)
-
-
-def _why(best: Trial, trials: list[Trial], name: str) -> str:
-    if name != "auto":
-        return f"The {name} model was asked for."
-    close = dict.fromkeys(
-        trial.model.name
-        for trial in trials
-        if trial.model is not best.model and trial.criterion < best.criterion + 2
-    )
-    rivals = f" The data cannot tell it from {' or '.join(close)}." if close else ""
-    return f"The {best.model.name} model is the likeliest, allowing for its parameters.{rivals}"

@@ -34,6 +34,10 @@ class Profile:
     def span(self) -> float:
         return float(self.places[-1])
 
+    def covered(self, reach: float) -> float:
+        """The length that the values speak for, if each does so over `reach`."""
+        return float(np.minimum(np.diff(self.places), reach).sum())
+
     @cached_property
     def memory(self) -> float:
         """A rough scale of fluctuation that needs no model, in values."""

@@ -48,6 +48,11 @@ class Trial:
         return self.model.scale(*self.parameters)
 
     @property
+    def memory(self) -> float:
+        """How far the correlation lasts. A wave's lobes cancel in the scale, but not here."""
+        return 2 / self.parameters[0] if self.has_wave else self.scale
+
+    @property
     def criterion(self) -> float:
         """The deviance, plus the price of the extra parameters."""
         return self.loss + _PRICE * (len(self.point) - 1)
@@ -78,9 +83,13 @@ class Search:
             self._fitted[model.name] = self._likeliest(model)
         return self._fitted[model.name]
 
-    def by_least_squares(self, model: Model, with_nugget: bool) -> Trial:
-        """The model nearest to the estimate, every lag counting alike."""
-        return self._minimise(self._squares, self._rough(model, with_nugget), 1e-12)
+    def by_least_squares(self, model: Model, nugget: float | None = None) -> Trial:
+        """The model nearest to the estimate, every lag counting alike. A given `nugget` is kept."""
+        start = self._rough(model, with_nugget=nugget != 0)
+        bounds = self._bounds(start)
+        if nugget:
+            bounds[-1] = math.log(nugget)
+        return self._minimise(self._squares, start, bounds, 1e-12)
 
     def shows_correlation(self, trials: Iterable[Trial]) -> bool:
         """Whether any of `trials` beats independence by more than chance would."""
@@ -112,10 +121,10 @@ class Search:
             # Close pairs can put the likelihood's peak far from the least-squares one.
             scan = (Trial(model, np.array([log])) for log in np.linspace(*self._limits["alpha"], 9))
             start = min([start, *scan], key=self._deviance)
-        bare = self._minimise(self._deviance, start)
+        bare = self._minimise(self._deviance, start, self._bounds(start))
         rough = self._rough(model, with_nugget=True)
         starts = [rough, *(Trial(model, np.append(bare.point, log)) for log in (-3.0, -7.0))]
-        noisy = self._minimise(self._deviance, min(starts, key=self._deviance))
+        noisy = self._minimise(self._deviance, min(starts, key=self._deviance), self._bounds(rough))
         return [bare, noisy] if noisy.loss < bare.loss - 0.05 else [bare]
 
     def _deviance(self, trial: Trial) -> float:
@@ -150,10 +159,9 @@ class Search:
         return Trial(model, np.log(point + [1 - height[best]] * with_nugget))
 
     def _minimise(
-        self, loss: Callable[[Trial], float], start: Trial, tolerance: float = 1e-4
+        self, loss: Callable[[Trial], float], start: Trial, bounds: Array, tolerance: float = 1e-4
     ) -> Trial:
         """`tolerance` is the gain in the loss below which the search ends."""
-        bounds = self._bounds(start)
         # Deviances are large and their differences small; scaled so, the tolerance is absolute.
         offset, size = loss(start), 1e4
         found = optimize.minimize(

@@ -13,6 +13,7 @@ from pipefit.arrays import Array, IntArray
 from pipefit.laws.kernel_cells import Cells
 from pipefit.laws.kernel_law import mirrored
 from pipefit.laws.kernels import KERNELS
+from pipefit.laws.sample import Sample
 
 _TABLE_SIZE = 2048
 # Bandwidths are tried on a ladder with this step in their logarithm.
@@ -27,6 +28,9 @@ _PILOT_WIDENING = 1.5
 # No density wants a bandwidth above 1.14 sd n^(-1/5) (Terrell). Local widths, whose geometric
 # mean the bandwidth is, want a little more.
 _WIDEST = 1.3
+# A log of a few long regimes is worth few independent values, yet shows each regime sharply.
+# Beyond this many standard deviations, its dependence may not widen the kernel.
+_WIDEST_FOR_LOG = 0.2
 # Local widths or another kernel must beat the plain Gaussian estimate by this log likelihood and
 # by so many standard errors. A choice made by chance would change the tail from one sample to
 # the next, or cut it off.
@@ -46,8 +50,8 @@ class Smoothing:
 class Search:
     """The search on one sample's cells, in their standardised lengths."""
 
-    def __init__(self, cells: Cells, size: float, step: float, lower: float, upper: float) -> None:
-        """`size` is the effective number of values, and `step` their resolution."""
+    def __init__(self, cells: Cells, sample: Sample, lower: float, upper: float) -> None:
+        size, step = sample.n_effective, sample.resolution / sample.std
         self._cells, self._size, self._bounds = cells, cells.size, (lower, upper)
         self._lengths = cells.ends - cells.starts
         self._left = np.maximum(cells.kept.sum(axis=0) - cells.own[:, None], 1e-300)
@@ -59,13 +63,14 @@ class Search:
         low, middle, high = np.interp([0.1, 0.5, 0.9], shares.cumsum() - shares / 2, cells.centres)
         spread = max((high - low) / 2, step, 1e-9)
         self._doubt = 1 / (size + 1)
-        self._floor = (
-            self._doubt / (math.pi * spread) / (1 + ((cells.centres - middle) / spread) ** 2)
-        )
+        cauchy = spread / (math.pi * (spread**2 + (cells.centres - middle) ** 2))
+        self._floor = self._doubt * cauchy
 
         gaps = np.maximum(np.diff(cells.centres), 1e-12)
         nearest = np.minimum(np.append(gaps[:1], gaps), np.append(gaps, gaps[-1:]))
-        widest = max(min(_WIDEST * size**-0.2, 1.0), step / 2)
+        readings = size * sample.correlation_time
+        widest = min(_WIDEST * size**-0.2, max(_WIDEST * readings**-0.2, _WIDEST_FOR_LOG), 1.0)
+        widest = max(widest, step / 2)
         narrowest = max(math.exp(shares @ np.log(nearest)) / 2, step / 2) if len(gaps) else widest
         self._top = math.log(widest)
         self._rungs = max(math.floor(math.log(widest / narrowest) / _RUNG + 1e-6), 0)
@@ -95,7 +100,7 @@ class Search:
         return chosen, {rival.kernel: rival.score for rival in rivals}
 
     def widths(self, bandwidth: float, factors: Array) -> Array:
-        """Each cell's kernel: widened by the scatter of its values, and at least half its length."""
+        """Each cell's kernel: widened by its values' scatter, and at least half its length."""
         factors = np.where(self._cells.piles, _PILE_WIDTH, factors)
         own = np.sqrt((bandwidth * factors) ** 2 + self._cells.variances)
         return np.maximum(own, self._lengths / 2)

@@ -52,8 +52,7 @@ def kde_of_sample(
         )
     mean, std = sample.mean, sample.std
     cells = make_cells(sample, lower, upper)
-    ends = (lower - mean) / std, (upper - mean) / std
-    search = Search(cells, sample.n_effective, sample.resolution / std, *ends)
+    search = Search(cells, sample, (lower - mean) / std, (upper - mean) / std)
     best, scores = search.best()
     centres, shares, widths = _merged(
         cells.centres, cells.weights, search.widths(best.bandwidth, best.factors)
@@ -77,7 +76,7 @@ def _merged(centres: Array, weights: Array, widths: Array) -> tuple[Array, Array
     apart = np.diff(centres) / np.minimum(widths[1:], widths[:-1]) + np.abs(np.diff(np.log(widths)))
     marks = np.floor(np.cumsum(apart) / _MERGE_WITHIN)
     group = np.append(0, np.cumsum(np.diff(marks, prepend=0) > 0))
-    total = np.bincount(group, weights)
+    total = np.bincount(group, weights).astype(float)
     means = np.bincount(group, weights * centres) / total
     variances = np.bincount(group, weights * (widths**2 + (centres - means[group]) ** 2)) / total
     return means, total, np.sqrt(variances)
