@@ -92,7 +92,7 @@ def _add_seasons(log: Log, calendar: Calendar, findings: Findings, columns: dict
             unseen = _unseen(calendar, months)
             findings.add_law(
                 f"season/{name}",
-                findings.fit(sample_of(log, readings), thorough=False),
+                findings.fit(sample_of(log, readings)),
                 "season",
                 warnings=[f"The season has little or nothing from {unseen}."] if unseen else [],
                 **extent(log, readings),

@@ -8,6 +8,9 @@ from pipefit.series.contrast import Stretch, Sums, describe, step_variance
 
 # Log likelihoods this far below the best add nothing to a sum.
 _NEGLIGIBLE = 15.0
+# No one reading counts for more than this squared score against a stretch.
+_CAP = 36.0
+_ROUGHER = 4.0
 # The odds that a change is gradual.
 _GRADUAL = 0.5
 # The log likelihood ratio that marks the edge of a stretch as not yet settled.
@@ -22,6 +25,16 @@ def _slope(stretch: Stretch) -> float:
 
 
 @compiled
+def _roughness(values: Array, start: int, stop: int, sums: Sums) -> float:
+    """The mean squared step in the middle of a stretch, which no change at its ends can reach."""
+    first, last = start + (stop - start) // 4, stop - (stop - start) // 4
+    squares = 0.0
+    for i in range(first + 1, last):
+        squares += (values[i] - values[i - 1]) ** 2
+    return squares / (last - first) + sums.least_variance
+
+
+@compiled
 def locate(values: Array, sums: Sums, start: int, cut: int, stop: int) -> int:
     """The best place for `cut`: the median of its likelihood, which errs less than the peak."""
     left, right = describe(sums, start, cut), describe(sums, cut, stop)
@@ -32,11 +45,15 @@ def locate(values: Array, sums: Sums, start: int, cut: int, stop: int) -> int:
         variance1 = variance2 = (variance1 + variance2) / 2
     times = left.correlation_time, right.correlation_time
     time = min((times[0] + times[1]) / 2, 2 * min(times[0], times[1]))
-    steps = step_variance(sums, start, cut, stop, np.int64(1))[0]
+    steps = step_variance(sums, start, cut, stop, 1)[0]
     memory = 1 - sums.repeats / time
     first, last = cut - left.n // 2, cut + right.n // 2
     scores, leaps = np.empty(last - first + 1), np.empty(last - first + 1)
     renewal = np.log(sums.repeats)
+    rough1, rough2 = _roughness(values, start, cut, sums), _roughness(values, cut, stop, sums)
+    # Steps tell where a smooth drift turns wild, which the drift's straight line cannot.
+    contrast = np.log(rough2 / rough1)
+    heed = (abs(contrast) > np.log(_ROUGHER) and min(left.n, right.n) >= 20) / (4 * sums.repeats)
     score, best, scale = 0.0, -np.inf, np.log(variance2 / variance1)
     for i in range(first, last + 1):
         level1 = left.mean + slope1 * (i - (start + cut - 1) / 2)
@@ -49,8 +66,10 @@ def locate(values: Array, sums: Sums, start: int, cut: int, stop: int) -> int:
             leaps[i - first] += renewal if step else -np.inf
         scores[i - first] = score
         best = max(best, score + max(leaps[i - first], 0.0))
-        misfit = (values[i] - level2) ** 2 / variance2 - (values[i] - level1) ** 2 / variance1
-        score += (misfit + scale) / (2 * time)
+        misfit1 = min((values[i] - level1) ** 2 / variance1, _CAP + max(scale, 0.0))
+        misfit2 = min((values[i] - level2) ** 2 / variance2, _CAP - min(scale, 0.0))
+        score += (misfit2 - misfit1 + scale) / (2 * time)
+        score += heed * (min(step**2 / rough2, _CAP) - min(step**2 / rough1, _CAP) + contrast)
     total = 0.0
     for k in range(len(scores)):
         if scores[k] + max(leaps[k], 0.0) > best - _NEGLIGIBLE:

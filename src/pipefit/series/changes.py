@@ -13,7 +13,7 @@ from pipefit.series.log import DAY
 from pipefit.series.search import partition, propose
 
 _LONGEST_BLOCK = 16
-_SECOND_LOOKS, _COARSE = 3, 256
+_SECOND_LOOKS, _COARSE = 3, 128
 _ENOUGH = 200_000
 # An edge is placed again once its stretches have changed by this share of their length.
 _STALE = 0.05
@@ -56,17 +56,17 @@ def find_changes(
     sums = Sums(*running, least, _repeats(values), min_samples, min_duration, float(len(values)))
     cutter = _Cutter(values, sums, frozenset(fixed.tolist()))
     levels = propose(block_means(values, block), np.sqrt(least / block))
-    edges = cutter.settle(np.union1d(fixed, levels.starts * block).tolist())
-    edges = cutter.settle(sorted({*edges, *_scatter_proposals(values, edges, block, least)}))
+    edges = cutter.settle(fixed.tolist(), (levels.starts * block).tolist())
+    edges = cutter.settle(edges, _scatter_proposals(values, edges, block, least))
     for _ in range(_SECOND_LOOKS):
         # A log that has changed often is likelier to change again, so it needs less proof.
         spacing = len(values) / (len(edges) - len(fixed) + 1)
         cutter = replace(cutter, sums=sums._replace(spacing=spacing))
         count = len(edges)
-        edges = cutter.settle(sorted({*edges, *_second_proposals(sums.values, edges, min_samples)}))
+        edges = cutter.settle(edges, _second_proposals(sums.values, edges, min_samples))
         if len(edges) <= count:
             break
-    edges = cutter.settle(cutter.without_daily_swings(edges))
+    edges = cutter.settle(cutter.without_daily_swings(edges), [])
     cores = np.array(cutter.settled(cutter.bridge(edges)))
     cuts = np.union1d(cores, fixed)
     return Changes(cuts, ~np.isin(cuts[:-1], cores[:, 0]), levels.penalty * block * span**2, block)
@@ -118,10 +118,11 @@ class _Cutter:
     # The neighbours that each edge had when it was last placed.
     placed: dict[int, tuple[int, int]] = field(default_factory=dict)
 
-    def settle(self, edges: list[int]) -> list[int]:
-        """Drop the edges that part nothing, and move the others to their best places."""
-        edges = self._merge(edges)
-        while len(kept := self._merge(moved := self._place(edges))) < len(moved):
+    def settle(self, edges: list[int], proposals: list[int]) -> list[int]:
+        """Add the proposals that part something, and move every edge to its best place."""
+        # The edges stand while the proposals are sifted, or scraps would be their judges.
+        edges = self._merge(sorted({*edges, *proposals}), frozenset(edges))
+        while len(kept := self._merge(moved := self._place(edges), self.fixed)) < len(moved):
             edges = kept
         return kept
 
@@ -137,9 +138,9 @@ class _Cutter:
                     self.placed[edges[k]] = start, stop
         return edges
 
-    def _merge(self, edges: list[int]) -> list[int]:
+    def _merge(self, edges: list[int], fixed: frozenset[int]) -> list[int]:
         places, order = np.array(edges), np.arange(len(edges))
-        passed = np.array([edge in self.fixed for edge in edges])
+        passed = np.array([edge in fixed for edge in edges])
         merge(self.sums, places, passed, np.array([np.maximum(order - 1, 0), order + 1, passed]))
         return places[passed].tolist()
 
@@ -158,7 +159,7 @@ class _Cutter:
         """Rejoin a stretch that one brief swing of its own noise cut in two."""
         kept = edges[:2]
         for stop in edges[2:]:
-            if len(kept) > 2 and self._is_swing(*kept[-3:], stop):
+            if len(kept) > 2 and self._is_swing(kept[-3], kept[-2], kept[-1], stop):
                 del kept[-2:]
             kept.append(stop)
         return kept

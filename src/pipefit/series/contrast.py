@@ -11,13 +11,16 @@ from pipefit.arrays import Array, BoolArray, IntArray
 from pipefit.series.compiled import compiled
 
 _BLOCKS = 64
+# The readings by which a proposal from block means may miss its change.
+_NEAR = 24
 # Changes smaller than these are no new regime, however certain: in sd, and as a ratio of sds.
-_LEAST_SHIFT, _LEAST_RATIO = 0.25, 1.3
+_LEAST_SHIFT, _LEAST_RATIO = 0.3, 1.3
 _SLIGHT_SHIFT = 0.8
 # A stretch that lies this many sd from steady running is no part of it.
 FAR = 4.0
+_WILD = 10.0
 # What chi-square must reach, beyond the allowance for the number of places that were tried.
-_MARGIN = 11.0
+_MARGIN, _LEAP_MARGIN = 11.0, 7.5
 
 
 class Sums(NamedTuple):
@@ -108,13 +111,30 @@ def merge(sums: Sums, edges: IntArray, passed: BoolArray, links: IntArray) -> No
             < _gain(sums, edges[i], edges[k], edges[j])
         ):
             k = j
-        elif differ(sums, edges[i], edges[k], edges[k], edges[j]):
-            passed[k] = True
+            continue
+        cut = _parting(sums, edges[i], edges[k], edges[j])
+        if cut:
+            edges[k], passed[k] = cut, True
             k = i
         else:
             after[i], before[j] = j, i
             passed[i], passed[j] = fixed[i], fixed[j]
             k = before[i]
+
+
+@compiled
+def _parting(sums: Sums, start: int, cut: int, stop: int) -> int:
+    """`cut` if it parts two stretches, or a sudden change that it narrowly missed, or else 0."""
+    if differ(sums, start, cut, cut, stop):
+        return cut
+    total = sums.values
+    shift = (total[stop] - total[cut]) / (stop - cut) - (total[cut] - total[start]) / (cut - start)
+    place, largest = cut, shift * shift / 2
+    for at in range(max(cut - _NEAR, start + 1), min(cut + _NEAR, stop - 1)):
+        step = shift * (total[at + 1] - 2 * total[at] + total[at - 1])
+        if step > largest:
+            place, largest = at, step
+    return place if place != cut and differ(sums, start, place, place, stop) else 0
 
 
 @compiled
@@ -132,9 +152,14 @@ def differ(sums: Sums, start: int, cut: int, resume: int, stop: int) -> bool:
     left, right = describe(sums, start, cut), describe(sums, resume, stop)
     size1 = _regimes(sums, start, cut)
     size2 = _regimes(sums, resume, stop)
-    if (left.n >= right.n or size1 >= 0.5) and _outside(left, right):
+    if (left.n >= right.n or size1 >= 0.5) and _outside(left, right, -1.0 if size2 >= 1 else 0.0):
         return True
-    if (right.n >= left.n or size2 >= 0.5) and _outside(right, left):
+    if (right.n >= left.n or size2 >= 0.5) and _outside(right, left, 1.0 if size1 >= 1 else 0.0):
+        return True
+    # A long, smooth drift shows no band, yet it plainly ends where the readings turn wild.
+    if (size1 >= 1 and right.variance > _WILD**2 * left.variance) or (
+        size2 >= 1 and left.variance > _WILD**2 * right.variance
+    ):
         return True
     large = (right.mean - left.mean) ** 2 > min(left.variance, right.variance)
     # Slow wander under fast noise looks like steps from close by, so short stretches are
@@ -156,10 +181,16 @@ def _regimes(sums: Sums, start: int, stop: int) -> float:
 
 
 @compiled
-def _outside(steady: Stretch, other: Stretch) -> bool:
-    """Whether `steady` is long enough to show its band, and `other` lies well outside it."""
+def _outside(steady: Stretch, other: Stretch, end: float) -> bool:
+    """Whether `steady` is long enough to show its band, and `other` lies well outside it.
+
+    `other` is judged at its first `end` (-1), its last (1) or as a whole (0). A long drift as a
+    whole lies outside any piece of itself.
+    """
     band = steady.variance + (steady.slope * steady.n) ** 2 / 12
-    distance = (other.mean - steady.mean) ** 2 + other.variance + (other.slope * other.n) ** 2 / 12
+    rise = other.slope * other.n
+    distance = (other.mean + end * rise / 2 - steady.mean) ** 2 + other.variance
+    distance += 0.0 if end else rise**2 / 12
     size = steady.n / steady.correlation_time
     return size >= 6 and distance > FAR**2 * (1 + 10 / size) * band
 
@@ -242,7 +273,7 @@ def leaps(sums: Sums, start: int, cut: int, stop: int) -> bool:
         variance, count = step_variance(sums, start, cut, stop, width)
         if count < 4:
             break
-        needed = 2 * np.log(sums.spacing / width + 1) + _MARGIN / 2
+        needed = 2 * np.log(sums.spacing / width + 1) + _LEAP_MARGIN
         if _tempered(_step(sums, cut, width) ** 2 / variance, float(count)) > needed:
             return True
         width *= 2

@@ -69,7 +69,7 @@ def bin_cycles(cycles: Cycles) -> tuple[Array, Array, Cycles]:
     edges = np.array([float(f"{m}e{e}") for e in range(least - 1, most + 2) for m in _DECADE])
     # The difference of two rounded readings may lie a rounding error above an edge.
     bins = np.searchsorted(edges * (1 + 1e-9), cycles.ranges)
-    counts = np.bincount(bins, cycles.counts)
+    counts = np.bincount(bins, cycles.counts).astype(float)
     used = np.flatnonzero(counts)
     cubes = np.bincount(bins, cycles.counts * cycles.ranges**3)[used] / counts[used]
     means = np.bincount(bins, cycles.counts * cycles.means)[used] / counts[used]

@@ -10,8 +10,6 @@ from pipefit.series.periods import periods_of
 
 # The share of a period that must be logged for its maximum to count as the period's.
 _COMPLETE = 0.9
-# A record's own maximum may be this rare under the law that is drawn from it, and no rarer.
-_RAREST = 0.05
 
 
 def period_peaks(log: Log, period: str, sign: int = 1) -> IntArray:
@@ -58,8 +56,10 @@ def yearly_tail(daily_maxima: Array, resolution: float = 0.0) -> YearlyTail:
     threshold = float(daily_maxima[order[count]])
     excesses = daily_maxima[order[:count]] - threshold
     spells = 1 + int(np.count_nonzero(np.diff(np.sort(order[:count])) > 1))
-    scale = max(excesses.mean(), excesses[0] / np.log(spells / _RAREST), resolution / 2)
     rate = spells / days * YEAR / DAY
+    # The record's own maximum is to have at least even odds in a year, or in a longer record.
+    least = excesses[0] / np.log(max(rate, spells, 2) / np.log(2))
+    scale = max(excesses.mean(), least, resolution / 2)
     return YearlyTail(
         float(threshold + scale * np.log(rate)), float(scale), threshold, count, spells
     )

@@ -102,7 +102,8 @@ def _readings(series: pd.Series) -> tuple[pd.DatetimeIndex, Array]:
                 f"the series holds different values at {series.index[repeats[~same][0]]}: pass "
                 "one sensor at a time, and give local times their zone."
             )
-    return series.index, values
+    # A hold may end between two whole seconds.
+    return series.index if series.index.unit in ("us", "ns") else series.index.as_unit("us"), values
 
 
 def split_log(log: Log, rules: Rules) -> Split:

@@ -9,7 +9,7 @@ from pipefit.series.compiled import compiled
 from pipefit.series.spikes import local_roughness
 
 # In units of the local noise variance. It is lenient, since every proposal is tested afterwards.
-_PENALTY = 10.0
+_PENALTY = 14.0
 _CHUNK = 64
 
 

@@ -33,7 +33,7 @@ def find_spikes(values: Array, resolution: float, longest: int = 3) -> tuple[Int
     roughness = np.maximum(roughness[1:-1], np.maximum(roughness[:-2], roughness[2:]))
     limit = np.maximum(_LEAP * roughness, 2.5 * resolution)
     leaps = np.flatnonzero(
-        np.abs(np.diff(values)) > np.repeat(limit / 1.5, _CHUNK)[: len(values) - 1]
+        np.abs(np.diff(values)) > np.repeat(limit / 1.1, _CHUNK)[: len(values) - 1]
     )
     near = np.unique(
         np.clip(leaps[:, None] + np.arange(1 - longest, longest + 1), 0, len(values) - 1)

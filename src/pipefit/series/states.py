@@ -162,6 +162,11 @@ def _onward(stretches: Stretches) -> BoolArray:
     first, second = np.sign(shift) * stretches.drift[:-1], np.sign(shift) * stretches.drift[1:]
     pace1, pace2 = first / stretches.held[:-1], second / stretches.held[1:]
     alike = 5 * np.minimum(pace1, pace2) > np.maximum(pace1, pace2)
+    noise = np.maximum(stretches.std**2 - stretches.drift**2 / 12, 0)
+    alike &= (
+        np.maximum(noise[:-1], noise[1:])
+        <= 100 * np.minimum(noise[:-1], noise[1:]) + 0.01 * shift**2
+    )
     least = np.minimum(stretches.drift_ratio[:-1], stretches.drift_ratio[1:])
     return alike & (least > 0.7) & ((first + second) / 2 > 0.7 * np.abs(shift))
 

@@ -8,7 +8,7 @@ import numpy as np
 from pipefit.arrays import Array
 from pipefit.series.dependence import block_means
 
-_FEWEST, _MOST = 12, 4000
+_FEWEST, _MOST = 12, 2000
 
 
 @dataclass(frozen=True)
@@ -22,7 +22,7 @@ class Evidence:
 
 
 def stationarity_tests(values: Array) -> Evidence:
-    """Both tests, on the means of blocks where there are over 4,000 `values`."""
+    """Both tests, on the means of blocks where there are over 2,000 `values`."""
     points = block_means(values, max(-(-len(values) // _MOST), 1))
     if len(points) < _FEWEST or points.min() == points.max():
         return Evidence()
