@@ -232,7 +232,11 @@ def test_a_sweep_moves_the_mean_and_keeps_the_cov(case):
         ({"pressure": {"mean": "5 MPa", "cov": 0.1, "family": "gumble"}}, {}, "mean 'gumbel'"),
         ({"pressure": {"characteristic": "5 MPa", "cov": 0.1}}, {}, "give the fractile"),
         ({"pressure": {"range": ["6 MPa", "5 MPa"]}}, {}, "lower end first"),
-        ({"pressure": {"family": "gamma", "parameters": {"k": 1}}}, {}, "not the parameters"),
+        (
+            {"pressure": {"family": "gamma", "parameters": {"k": 1}, "unit": "MPa"}},
+            {},
+            "not the parameters",
+        ),
         ({"pressure": {"law": "pressure/PT-101/overall"}}, {}, "holds no database"),
         ({"age": {"mean": "5 year", "cov": 0.1}}, {}, "takes a constant"),
         ({"length": "1 km", "weight": "35 kN/m"}, {"methods": ["form"]}, "either soil_modulus or"),
@@ -258,6 +262,16 @@ def test_a_faulty_case_is_refused_with_its_place(case, variables, settings, mess
 def test_a_soil_correlation_must_carry_its_unit(case):
     with pytest.raises(InputError, match=r"soil_correlation.*alpha.*no unit"):
         assess(case("soil-stress", {"soil_correlation": {"model": "exponential", "alpha": 0.48}}))
+
+
+def test_soil_that_varies_much_draws_a_warning_where_it_matters(case):
+    def warned(name, heterogeneity):
+        warnings = assess(case(name, {"heterogeneity": heterogeneity})).warnings
+        return any("first order" in text for text in warnings)
+
+    assert warned("soil-settlement", 0.4)
+    assert not warned("soil-settlement", 0.05)
+    assert not warned("soil-stress", 0.4)
 
 
 def test_a_variable_that_is_not_used_draws_a_warning(case):

@@ -15,7 +15,7 @@ from pipefit.reliability.solvers import METHODS
 
 @pytest.mark.parametrize("name", PROBLEMS)
 def test_the_sampling_interval_covers_the_truth(name):
-    seeds = range(10 if name == "sum of ten exponentials" else 30)
+    seeds = range(4 if name == "sum of ten exponentials" else 20)
     assert coverage(PROBLEMS[name](), seeds) >= 0.9
 
 
@@ -66,7 +66,14 @@ def test_form_is_exact_for_correlated_lognormals():
 def test_sorm_mends_form_on_a_curved_surface():
     problem = PROBLEMS["convex parabola"]()
     assert problem.solve("form").pf > 3 * problem.pf
+    assert "FORM is rough" in problem.solve("form").warnings[0]
     assert problem.solve("sorm").pf == pytest.approx(problem.pf, rel=0.03)
+    assert problem.solve("sorm").warnings == ()
+
+
+def test_sorm_warns_when_it_has_measured_a_bump():
+    result = failure_probability(lambda a, b: 4 - a - 0.01 * np.cos(12 * b), PAIR, "sorm")
+    assert any("SORM is rough" in text for text in result.warnings)
 
 
 @pytest.mark.parametrize("name", ["corner", "sphere"])

@@ -9,7 +9,8 @@ import numpy as np
 from scipy.special import log_ndtr
 
 from pipefit.arrays import Array
-from pipefit.reliability.descent import AT_A_KINK
+from pipefit.laws.base import LOG_ROOT_TWO_PI
+from pipefit.reliability.descent import AT_A_KINK, norm
 from pipefit.reliability.design_points import Survey
 from pipefit.reliability.result import Reliability, beta_of, from_beta
 from pipefit.reliability.space import Problem, correlation_matrix
@@ -137,21 +138,38 @@ def first_order(found: Survey) -> Reliability:
     """FORM: the failure surface taken as its tangent plane at the nearest design point."""
     if found.fault not in (None, AT_A_KINK):
         return Reliability("form", reason=found.fault)
-    rough = (f"{AT_A_KINK.capitalize()}, so FORM is rough.",) if found.fault else ()
-    return replace(from_beta("form", found.points[0].beta), warnings=rough + _other_points(found))
+    nearest, doubts = found.points[0], _other_points(found)
+    if found.fault:
+        doubts += (f"{AT_A_KINK.capitalize()}, so FORM is rough.",)
+    elif not abs(_log_correction(nearest.beta, nearest.curvatures()[0])) < math.log(2):
+        doubts += ("The failure surface is far from plane, so FORM is rough.",)
+    return replace(from_beta("form", nearest.beta), warnings=doubts)
 
 
-def second_order(found: Survey) -> Reliability:
+def second_order(problem: Problem, found: Survey) -> Reliability:
     """SORM: FORM corrected for the surface's curvature, by the formula of Hohenbichler."""
     if found.fault:
         return Reliability("sorm", reason=found.fault)
-    nearest = found.points[0]
-    log_pf = float(log_ndtr(-nearest.beta))
-    hazard = math.exp(-(nearest.beta**2) / 2 - log_pf) / math.sqrt(2 * math.pi)
-    factors = 1 + hazard * nearest.curvatures()
-    if not (factors > 0.01).all() or (log_pf := log_pf - np.log(factors).sum() / 2) >= 0:
+    nearest, doubts = found.points[0], _other_points(found)
+    curvatures, axes = nearest.curvatures()
+    correction = _log_correction(nearest.beta, curvatures)
+    log_pf = float(log_ndtr(-nearest.beta)) + correction
+    if not log_pf < 0:
         return Reliability("sorm", reason="the failure surface bends too sharply round the origin")
-    return replace(from_beta("sorm", beta_of(log_pf)), warnings=_other_points(found))
+    if axes.size:
+        # The curvature at one point may be that of a bump, so it is set against a secant's.
+        aside = problem.at(nearest.scores[:, None] + np.hstack([axes, -axes]))
+        secants = aside.reshape(2, -1).sum(axis=0) / norm(nearest.gradient)
+        if not abs(_log_correction(nearest.beta, secants) - correction) < math.log(1.3):
+            doubts += ("The failure surface is far from a paraboloid, so SORM is rough.",)
+    return replace(from_beta("sorm", beta_of(log_pf)), warnings=doubts)
+
+
+def _log_correction(beta: float, curvatures: Array) -> float:
+    """The log of what the curvatures do to FORM's Pf; NaN where the formula breaks down."""
+    hazard = math.exp(-(beta**2) / 2 - LOG_ROOT_TWO_PI - log_ndtr(-beta))
+    factors = 1 + hazard * curvatures
+    return -float(np.log(factors).sum()) / 2 if (factors > 0.01).all() else math.nan
 
 
 def _other_points(found: Survey) -> tuple[str, ...]:

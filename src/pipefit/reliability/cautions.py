@@ -8,7 +8,7 @@ from typing import get_args
 
 from pipefit.reliability.case import Period
 from pipefit.reliability.inputs import Inputs
-from pipefit.reliability.limit_states import VARIABLES
+from pipefit.reliability.limit_states import SOIL_PEAK, VARIABLES
 from pipefit.reliability.mechanics import THICKEST_WALL
 from pipefit.reliability.result import Reliability
 from pipefit.reliability.summary import PERIOD_WORDS
@@ -19,6 +19,8 @@ _PARTIAL_SCOPES = ("regime", "mode", "season")
 # A variable with a smaller share of the variance cannot turn a verdict.
 _WEIGHTY = 0.01
 _DISAGREEMENT = 2.0
+# At 3 sd, a bed of this CoV settles 1.4 times as far as first-order theory has it.
+_MILD_SOIL = 0.1
 
 _rank = get_args(Period).index
 
@@ -103,6 +105,12 @@ def about_design_point(inputs: Inputs, result: Reliability) -> Iterator[str]:
             and result.shares[name] > _WEIGHTY
         ):
             yield f"The design point has a negative {name}; give it a law that stays positive."
+    bed = inputs.scenario.pipe.bed
+    if bed and bed.heterogeneity > _MILD_SOIL and result.shares.get(SOIL_PEAK, 0) > 0.1:
+        yield (
+            f"The soil drives Pf, and its effect is taken to first order; at a heterogeneity of "
+            f"{bed.heterogeneity:.2g} soft spots settle more than that, so Pf may be too low."
+        )
     period = reference_period(inputs)
     leading = max(inputs.periods, key=lambda name: result.shares.get(name, 0.0), default=None)
     if period and leading and result.shares and inputs.periods[leading] != period:

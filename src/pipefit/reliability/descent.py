@@ -40,10 +40,11 @@ class Point:
         """The unit vector towards failure."""
         return -self.gradient / norm(self.gradient) if self.fault is None else unit(self.scores)
 
-    def curvatures(self) -> Array:
-        """The surface's principal curvatures: positive where it bends away from the origin."""
+    def curvatures(self) -> tuple[Array, Array]:
+        """The principal curvatures, positive away from the origin, and their axes as columns."""
         basis = np.linalg.svd(self.direction[None, :])[2][1:]
-        return np.linalg.eigvalsh(basis @ self.hessian @ basis.T) / norm(self.gradient)
+        bends, axes = np.linalg.eigh(basis @ self.hessian @ basis.T)
+        return bends / norm(self.gradient), basis.T @ axes
 
 
 def norm(vector: Array) -> float:

@@ -10,6 +10,7 @@ from itertools import chain
 
 from pipefit.errors import InputError
 from pipefit.reliability.case import Case
+from pipefit.reliability.limit_states import wall
 from pipefit.reliability.mechanics import THICKEST_WALL, snip_wall_thickness
 from pipefit.reliability.result import Reliability, beta_of
 from pipefit.reliability.scenario import Scenario, scaled_to
@@ -46,8 +47,9 @@ def answers(case: Case, scenario: Scenario, own: Reliability) -> Iterator[Answer
             yield getattr(search, name)()
     if asked.snip:
         diameter = scenario.means["outer_diameter"]
-        wall = snip_wall_thickness(outer_diameter=diameter, **asked.snip.model_dump())
-        yield Answer("snip_wall", wall, "mm", _with(scenario, "wall_thickness", wall).solve(method))
+        by_code = snip_wall_thickness(outer_diameter=diameter, **asked.snip.model_dump())
+        result = _with(scenario, "wall_thickness", by_code).solve(method)
+        yield Answer("snip_wall", by_code, "mm", result)
     if asked.life_coefficients:
         if own.pf is None or own.beta is None:
             yield Answer("regression_life", None, "year", note="the case has no Pf")
@@ -72,7 +74,7 @@ class _Search:
         start = min(self.scenario.means["wall_thickness"], thickest)
         return self._limit(
             Answer("thinnest_wall", start, "mm"),
-            lambda wall: _with(self.scenario, "wall_thickness", wall),
+            lambda mean: _with(self.scenario, "wall_thickness", mean),
             safest=thickest,
             boldest=thickest / 1000,
         )
@@ -95,12 +97,12 @@ class _Search:
         now = self.scenario.solve(self.method)
         if _index(now) < self.beta:
             return Answer("residual_life", 0.0, "year", now, "the target is missed already")
-        start = min(0.1 * means["wall_thickness"] / means["wall_loss_rate"], _LONGEST_LIFE)
+        longest = min(float(wall(means)) / means["wall_loss_rate"], _LONGEST_LIFE)
         return self._limit(
-            Answer("residual_life", start, "year"),
+            Answer("residual_life", longest / 4, "year"),
             lambda years: self.scenario.changed(age=means["age"] + years),
-            safest=1e-3,
-            boldest=_LONGEST_LIFE,
+            safest=longest * 1e-6,
+            boldest=longest,
         )
 
     def _limit(

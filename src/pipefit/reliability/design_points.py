@@ -145,7 +145,7 @@ def _fan(centre: Array, offsets: Array, shrinks: Array) -> Array:
 def _nearer_neighbour(problem: Problem, points: list[Point], max_iterations: int) -> Point | None:
     """A design point that is nearer than all `points`, such as the bumps of a kernel law hide."""
     best = min(points, key=lambda point: point.beta)
-    offsets = np.kron([0.1, 0.25, 0.5], _directions(problem.size))
+    offsets = np.hstack([spread * _directions(problem.size) for spread in (0.1, 0.25, 0.5)])
     places = _fan(best.scores, offsets, np.array([0.9, 0.96, 0.99]))
     failing = problem.at(places) < 0
     if not failing.any() or best.fault not in (None, AT_A_KINK):

@@ -37,7 +37,10 @@ def std_of(value: Value) -> float:
 
 def scaled_to(value: Value, mean: float) -> Value:
     """`value` with another mean of the same sign, and the same coefficient of variation."""
-    return mean if isinstance(value, float) or not mean else value.affine(mean / value.mean(), 0.0)
+    if isinstance(value, float) or not mean:
+        return mean
+    # A law that is centred on zero has no CoV to keep.
+    return value.affine(mean / value.mean(), 0.0) if value.mean() else value.affine(1.0, mean)
 
 
 @dataclass(frozen=True)

@@ -146,7 +146,7 @@ class Solver:
         if method == "form":
             result = first_order(found)
         elif method == "sorm":
-            result = second_order(found)
+            result = second_order(self._rare, found)
         elif method == "importance_sampling":
             result = importance_sampling(
                 self._rare, found, effort.seed, effort.cov, effort.max_samples

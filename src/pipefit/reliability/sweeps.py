@@ -10,6 +10,7 @@ from fnmatch import fnmatchcase
 from typing import Any
 
 from pipefit.errors import InputError, nearest
+from pipefit.laws.names import FAMILY_NAMES
 from pipefit.reliability.case import Case
 from pipefit.reliability.inputs import DatabaseOpener, Inputs, naming, resolve, used_names
 from pipefit.reliability.limit_states import VARIABLES
@@ -71,11 +72,14 @@ def _expand(entry: Any, database: DatabaseOpener, warnings: list[str]) -> Iterat
     matching = [law_id for law_id in known if fnmatchcase(law_id, literal)]
     if not matching:
         raise InputError(f"no stored law matches '{pattern}'.{nearest(pattern, known)}")
+    family = entry.get("family")
     for law_id in matching:
-        if database().row(law_id)["family"]:
-            yield {**entry, "law": law_id}
-        else:
+        if not database().row(law_id)["family"]:
             warnings.append(f"The sweep leaves out {law_id}, which has too little data for a law.")
+        elif family in FAMILY_NAMES and database().candidate(law_id, family) is None:
+            warnings.append(f"The sweep leaves out {law_id}, which has no {family} law.")
+        else:
+            yield {**entry, "law": law_id}
 
 
 def _with_scatter(point: Inputs, base: Inputs, swept: Mapping[str, Any]) -> Inputs:

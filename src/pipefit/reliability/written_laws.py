@@ -122,9 +122,15 @@ def _ends(name: str, ends: tuple[Any, Any], unit: str | None) -> tuple[float, fl
 
 
 def _from_parameters(name: str, family: str, parameters: dict[str, Any], unit: str | None) -> Law:
+    if unit is None and VARIABLES[name].unit:
+        raise InputError(
+            f'give the unit of the parameters, such as unit = "{VARIABLES[name].unit}".'
+        )
     try:
         law = load_law(family, parameters)
-    except (TypeError, KeyError):
+    except InputError:
+        raise
+    except (TypeError, KeyError, ValueError):
         raise InputError(
             f"these are not the parameters of a {family} law; `pipefit export` writes such a set."
         ) from None
