@@ -99,7 +99,9 @@ _TEMPERATURES = {
 
 def _tidy(text: str) -> str:
     """One spelling for "N/mm²", "n/mm^2" and "N / mm**2", and for "Deg C", "ºC" and "℃"."""
-    text = unicodedata.normalize("NFKC", re.sub("[º˚⁰]", "°", text)).casefold()
+    # Besides its look-alikes, a degree sign has these forms after a trip through a wrong encoding.
+    text = re.sub(r"[ÂВ]°|[º˚⁰]|(?:ï¿½|[∞¡ｰ?\ufffd]+)(?=[CF]\W*$)", "°", text.replace("Â²", "2"))
+    text = unicodedata.normalize("NFKC", text).casefold()
     text = re.sub(r"\*\*|[\s^_.()\[\]]", "", text).replace("−", "-").replace("⁄", "/")
     return re.sub(r"(degrees?|deg|grad|градус(?:ов|ів|ы|и)?|град|^[o0о*])(?=[cfkс])", "°", text)
 

@@ -7,7 +7,10 @@ from typer.testing import CliRunner
 from pipefit.cli.inspect import inspect
 from pipefit.readers.hints import Hints
 
-LOG = "Time;[red]K7;K8;Flow (m3/h)\n01.02.2024 12:00;54;1;9\n01.02.2024 13:00;Bad;1;9\n01.02.2024 14:00;56;1;9\n"
+LOG = (
+    "Time;[red]K7;K8;Flow (m3/h)\n01.02.2024 12:00;54;1;9\n01.02.2024 13:00;Bad;1;9\n"
+    "01.02.2024 14:00;56;1;9\n"
+)
 FLAGS = [
     "--kind=pressure",
     "--column=[red]K7",

@@ -200,7 +200,8 @@ def test_each_column_has_its_own_quality(values_of):
     "text",
     [
         pytest.param(
-            "Tag,Timestamp,Value,Units\nK7,13-Jan-24 10:00:00,54,bar\nK8,13-Jan-24 10:00:00,9,degC\n"
+            "Tag,Timestamp,Value,Units\nK7,13-Jan-24 10:00:00,54,bar\n"
+            "K8,13-Jan-24 10:00:00,9,degC\n"
             "K7,13-Jan-24 10:01:00,Shutdown,\nK7,13-Jan-24 10:02:00,5500,kPa\n",
             id="PI",
         ),
@@ -224,7 +225,8 @@ def test_each_column_has_its_own_quality(values_of):
             "Tag: K7\nTime,Value\n2024-01-13 10:00,5.4\n2024-01-13 10:01,5.5\n", id="tag above"
         ),
         pytest.param(
-            "K7,2024-01-13 10:00,5.4,Good\nK7,2024-01-13 10:01,5.5,Good\nK7,2024-01-13 10:02,9,Bad\n",
+            "K7,2024-01-13 10:00,5.4,Good\nK7,2024-01-13 10:01,5.5,Good\n"
+            "K7,2024-01-13 10:02,9,Bad\n",
             id="no header",
         ),
         pytest.param(
@@ -322,7 +324,8 @@ def test_blocks_of_one_tag_each(values_of):
 
 def test_hobo_with_two_probes_in_fahrenheit(read_text):
     text = (
-        '"Plot Title: 7"\n"#","Date Time, GMT-05:00","Temp, °F (LGR S/N: 7, SEN S/N: 7, LBL: 10cm)",'
+        '"Plot Title: 7"\n'
+        '"#","Date Time, GMT-05:00","Temp, °F (LGR S/N: 7, SEN S/N: 7, LBL: 10cm)",'
         '"Temp, °F (LGR S/N: 7, SEN S/N: 7, LBL: 50cm)"\n1,01/13/24 11:00:00 PM,41,50\n'
     )
     frame = read_text(text, "temperature").frame
@@ -350,3 +353,52 @@ def test_a_temperature_difference_has_no_offset(read_text):
 def test_files_with_nothing_to_read(read_text, text, cause):
     with pytest.raises(InputError, match=f"export.csv.*{cause}"):
         read_text(text)
+
+
+@pytest.mark.parametrize(
+    "header",
+    [
+        "Temp, (*C)",
+        "Temp, °C, probe 2",
+        "Temp, Â°C",
+        "Temp, \ufffdC",
+        "Ch: 1 - Temperature   (°C)",
+        "SoilTempC",
+    ],
+)
+def test_degrees_as_loggers_and_wrong_encodings_leave_them(read_text, header):
+    assert read_text(wide(header, "5"), "temperature").frame["value"].tolist() == [5]
+
+
+@pytest.mark.parametrize(
+    "order", [lambda row: row[1], lambda row: row[0]], ids=["by time", "by tag"]
+)
+def test_tags_with_an_unknown_header_and_their_own_times(values_of, order):
+    rows = sorted(((f"K{n % 2}", f"2024-01-13 10:{n:02}", n % 2) for n in range(12)), key=order)
+    text = "Ort,Zeit,Druck (MPa)\n" + "".join(f"{tag},{time},{n}\n" for tag, time, n in rows)
+    assert values_of(text) == {"K0": [0] * 6, "K1": [1] * 6}
+
+
+def test_a_state_does_not_split_a_series(values_of):
+    rows = [f"5;{'Running' if n < 6 else 'Stopped'}" for n in range(12)]
+    assert values_of(wide("P (MPa);Mode", *rows)) == {"P": [5] * 12}
+
+
+def test_stamps_coarser_than_the_readings(read_text):
+    def text(second_level):
+        rows = [f"2024-01-13 10:{n // 2:02},{n / 100 + second_level * (n % 2)}" for n in range(60)]
+        return "\n".join(["Time,P (MPa)", *rows, ""])
+
+    readings = read_text(text(0))
+    assert len(readings.frame) == len(readings.rejected) == 30
+    assert "lost their seconds" in readings.warnings[0]
+    with pytest.raises(InputError, match="mixes sensors"):
+        read_text(text(1))
+
+
+def test_a_sensor_that_died_keeps_its_earlier_readings(values_of):
+    assert values_of(wide("T (degC)", "1", *["-273.15"] * 3), "temperature") == {"T": [1]}
+
+
+def test_kelvin_under_a_celsius_header_is_doubted(read_text):
+    assert "check `unit`" in read_text(wide("T (degC)", "275"), "temperature").warnings[0]

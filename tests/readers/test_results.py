@@ -11,11 +11,13 @@ from pipefit import InputError
     [
         (
             "yield_strength",
-            "Rp0,2|Rp0.2|R_p0.2|Rp02|ReH|Re|Rt0.5|YS|0.2% YS|σт|σ0,2|0.2% proof stress|YieldStrength",
+            "Rp0,2|Rp0.2|R_p0.2|Rp02|ReH|Re|Rt0.5|YS|0.2% YS|σт|σ0,2|0.2% proof stress|"
+            "YieldStrength",
         ),
         (
             "yield_strength",
-            "Межа плинності|Границя текучості σт|Предел текучести|Yield Rp0.2|Tensile stress at Yield (Offset 0.2 %)",
+            "Межа плинності|Границя текучості σт|Предел текучести|Yield Rp0.2|"
+            "Tensile stress at Yield (Offset 0.2 %)",
         ),
         ("yield_strength", "Tensile yield strength|Yield strength at 0.5% strain|fy"),
         (
@@ -60,9 +62,12 @@ def test_limits_ratios_and_other_columns_are_passed_over(values_of):
 @pytest.mark.parametrize(
     "header",
     [
-        "Specimen;Mill;Grade;Specification;Heat No.;Lot;Year made;Years in service;Test temperature (°F);YS (MPa)",
-        "Зразок;Виробник;Марка сталі;ТУ;№ плавки;Партія;Рік виготовлення;Термін експлуатації, років;Температура випробування, °F;σт, МПа",
-        "№ образца;Завод-изготовитель;Марка стали;ГОСТ;Плавка;Партия;Год выпуска;Срок эксплуатации, лет;Т исп, °F;σт, МПа",
+        "Specimen;Mill;Grade;Specification;Heat No.;Lot;Year made;Years in service;"
+        "Test temperature (°F);YS (MPa)",
+        "Зразок;Виробник;Марка сталі;ТУ;№ плавки;Партія;Рік виготовлення;"
+        "Термін експлуатації, років;Температура випробування, °F;σт, МПа",
+        "№ образца;Завод-изготовитель;Марка стали;ГОСТ;Плавка;Партия;Год выпуска;"
+        "Срок эксплуатации, лет;Т исп, °F;σт, МПа",
     ],
 )
 def test_attributes(read_text, header):
@@ -75,7 +80,10 @@ def test_attributes(read_text, header):
 
 
 def test_doubtful_rows_are_flagged_with_their_line(read_text):
-    text = "Rp0.2 (MPa),Rm (MPa),Test temp (C)\n460,661,RT\n470,6661,20\n700,650,20\n46,655,20\n300,500,300\n"
+    text = (
+        "Rp0.2 (MPa),Rm (MPa),Test temp (C)\n460,661,RT\n470,6661,20\n700,650,20\n46,655,20\n"
+        "300,500,300\n"
+    )
     readings = read_text(text, "tensile")
     flagged = readings.frame.dropna(subset="flag")
     assert sorted(zip(flagged["line"], flagged["value"], strict=True)) == [
@@ -120,14 +128,19 @@ def test_the_upper_yield_point_fills_in_for_the_proof_stress(values_of):
 @pytest.mark.parametrize(
     "text",
     [
-        "Heat:\t4711\nRp0.2:\t466.5\tMPa\nRm:\t999\tMPa\nTime\tForce\tElongation\ns\tkN\t%\n0\t0\t0\n1\t5\t0.1\n",
-        '"Heat",4711,""\n"Rp0.2",466.5,"MPa"\n"Rm",999,"MPa"\n"Strain","Stress"\n"%","MPa"\n0,0\n1,5\n',
+        "Heat:\t4711\nRp0.2:\t466.5\tMPa\nRm:\t999\tMPa\nTime\tForce\tElongation\ns\tkN\t%\n"
+        "0\t0\t0\n1\t5\t0.1\n",
+        '"Heat",4711,""\n"Rp0.2",466.5,"MPa"\n"Rm",999,"MPa"\n"Strain","Stress"\n"%","MPa"\n'
+        "0,0\n1,5\n",
         "Heat: 4711\nRp0,2: 466,5 MPa\nRm = 999 MPa\n",
         "Heat;4711\nRp0,2 [MPa];466,5\nRm [MPa];999\n",
         "Parameter;Unit;Value\nHeat;;4711\nRp0,2;MPa;466,5\nRm;MPa;999\n",
-        "Heat,4711\n\nRp0.2,Rm\nMPa,MPa\n466.5,999\n\nTime,Load,Tensile stress\ns,kN,MPa\n0,0,0\n1,2,3\n2,4,6\n",
-        "Strain (%),Stress (MPa)\n0,0\n1,5\n\nHeat,4711\nYield strength (MPa),466.5\nUTS (MPa),999\n",
-        "Yield strength: 466.5 MPa\nTensile strength: 999 MPa\nHeat: 4711\nStrain Stress\n0 0\n1 5\n",
+        "Heat,4711\n\nRp0.2,Rm\nMPa,MPa\n466.5,999\n\nTime,Load,Tensile stress\ns,kN,MPa\n"
+        "0,0,0\n1,2,3\n2,4,6\n",
+        "Strain (%),Stress (MPa)\n0,0\n1,5\n\nHeat,4711\nYield strength (MPa),466.5\n"
+        "UTS (MPa),999\n",
+        "Yield strength: 466.5 MPa\nTensile strength: 999 MPa\nHeat: 4711\nStrain Stress\n"
+        "0 0\n1 5\n",
         "Rp0.2 (MPa)   Rm (MPa)   Heat\n466.5         999        4711\n",
     ],
 )
@@ -343,3 +356,15 @@ def test_limits_beside_a_result_are_not_specimens(read_text, values_of):
     assert values_of(text, "tensile") == {"yield_strength": [466], "tensile_strength": [598]}
     with pytest.raises(InputError, match="several values"):
         read_text("Rp0,2;466;360;MPa\nRm;598;460;MPa\n", "tensile")
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Heat,Yield strength (MPa),\n,required,actual\nH7,360,466\n",
+        ",Requirements,Results\nHeat,YS (MPa),YS (MPa)\nH7,360,466\n",
+        'Specimen properties : Width,"12",mm\nResults : Yield strength,"466",MPa\n',
+    ],
+)
+def test_certificates(values_of, text):
+    assert values_of(text, "tensile") == {"yield_strength": [466]}

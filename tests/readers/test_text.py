@@ -21,7 +21,8 @@ A, B, C = (f"2024-01-13 10:0{minute}" for minute in range(3))
         f"Time P, MPa\n{A} 5,4\n{B} 5,5\n",
         f"Time P\n- MPa\n{A} 5.4\n{B} 5.5\n",
         f'Time "P (MPa)"\n"{A}" 5.4\n"{B}" 5.5\n',
-        f"Log of 13.01.2024\n\nTime              P (MPa)\n----------------  -------\n{A}      5.4\n{B}      5.5\nEnd\n",
+        "Log of 13.01.2024\n\nTime              P (MPa)\n----------------  -------\n"
+        f"{A}      5.4\n{B}      5.5\nEnd\n",
         "Date        Time   P (MPa)\n13.01.2024  10:00  5.4\n13.01.2024  10:01  5.5\n",
         f"# Time,P (MPa)\n{A},5.4\n# pump stopped, 2 min\n{B},5.5\n",
         f"Report,,\n,,\n,Time,P (MPa)\n,{A},5.4\n,,\n,{B},5.5\n,Mean,5.45\n",
@@ -163,3 +164,8 @@ def test_a_stated_encoding(read_text, values_of):
     assert values_of(data, encoding="gbk") == {"压力": [5.4]}
     with pytest.raises(InputError, match="line 1 is not ascii"):
         read_text(data, encoding="ascii")
+
+
+def test_commas_for_both_cells_and_thousands_are_refused(read_text):
+    with pytest.raises(InputError, match="both the cells and the thousands"):
+        read_text(f"Time,P (kPa)\n{A},5,400.5\n{B},5,398.0\n")

@@ -37,7 +37,9 @@ def read_attributes(table: Table, account: Account) -> tuple[dict[str, np.ndarra
     used = []
     for name in ("specimen", *TEXT_ATTRIBUTES, *NUMBER_ATTRIBUTES):
         columns = whole.with_role(name)
-        if name == "test_temperature" and account.kind == "tensile":
+        if name == "test_temperature" and account.kind != "tensile":
+            continue
+        if name == "test_temperature":
             columns += [
                 c
                 for c in table.columns

@@ -5,13 +5,15 @@ from __future__ import annotations
 import re
 from dataclasses import replace
 
+from pipefit.quantities import TIME_SERIES_KINDS
 from pipefit.readers.account import Account
 from pipefit.readers.cells import is_date, is_number, is_value
 from pipefit.readers.labels import Label, drop_channel_letters, is_unit, parse_label
 from pipefit.readers.table import Fact, Row
-from pipefit.readers.vocabulary import role_of
+from pipefit.readers.vocabulary import role_of, words
 from pipefit.units import find_unit
 
+_REQUIRED = re.compile(r"require|specified|spec$|nominal|design$|норм[аи]|не мен|вимог|требован")
 _KEY_AND_VALUE = re.compile(r"([^\W\d][^:=]*?)\s*(?::\s+|=\s*|:(?=\D))(.+)")
 
 
@@ -66,6 +68,8 @@ def _label(name: str, unit: str, notes: tuple[str, ...], kind: str) -> Label:
     noted = [parse_label(note, kind) for note in notes]
     if label.role == "time":
         return replace(label, unit_text=label.unit_text or unit, notes=(*notes, unit))
+    if kind not in TIME_SERIES_KINDS and any(_is_limit(note, kind) for note in notes):
+        label = replace(label, role="derived")
     # A band such as "Temperature (°C)" over "0.5 m" says what a name alone does not.
     band = next(
         (note for note in noted if note.unit_text and label.role in (None, note.role)), None
@@ -76,6 +80,13 @@ def _label(name: str, unit: str, notes: tuple[str, ...], kind: str) -> Label:
         unit_text=label.unit_text or unit or (band.unit_text if band and name else ""),
         notes=notes,
     )
+
+
+def _is_limit(note: str, kind: str) -> bool:
+    """Whether another header row says that a column holds what is required, not what was found."""
+    spelt = words(note)
+    extreme = kind == "tensile" and re.fullmatch("min|max|minimum|maximum", spelt)
+    return bool(extreme or _REQUIRED.match(spelt))
 
 
 def _is_band(row: Row, names: Row) -> bool:
@@ -112,7 +123,9 @@ def facts_in(rows: list[Row], lines: list[int], kind: str) -> tuple[Fact, ...]:
         if key.endswith("0") and values and re.match(r"\d+[^:=]*[:=]", values[0]):
             key = f"{key},{values.pop(0)}"  # "Rp0,2: 466"
         joined = None if is_date(key) else _KEY_AND_VALUE.fullmatch(key)
-        if joined:
+        if joined and any(values) and not re.search(r"\d$", joined[2]):
+            key = joined[2] if any(map(is_number, values)) else key  # "Results : Rm",598
+        elif joined:
             # A decimal comma may have been taken for a delimiter.
             key, values = joined[1], [",".join([joined[2], *filter(None, values)])]
         label = parse_label(key, kind)

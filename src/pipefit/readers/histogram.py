@@ -29,7 +29,7 @@ _EDGE_WORDS = re.compile(r"(?i)(?<![^\W_])(edge|bound|limit|bin|class|interval|r
 
 def find_histogram(table: Table, account: Account) -> tuple[Column, Column, Column] | None:
     """The columns of lower edges, upper edges and counts, if `table` is a histogram."""
-    counts = [c for c in table.columns if _COUNT.match(words(c.label.name)) and c.sample]
+    counts = [c for c in table.columns if _COUNT.match(words(c.label.name))]
     if not counts or any(is_date(text) for c in table.columns for text in c.sample[:3]):
         return None
     lower, upper = (
@@ -48,10 +48,11 @@ def find_histogram(table: Table, account: Account) -> tuple[Column, Column, Colu
                 "Give a histogram three columns: from, to and count."
             )
         return None
-    if lower and upper and re.search(r"\bmin", words(lower.label.name)):
-        # A survey may give each joint's least and greatest reading, and their number.
-        if len(set(lower.sample[1:]) & set(upper.sample)) < 0.7 * (len(lower.sample) - 1):
-            return None
+    # A survey may give each joint's least and greatest reading, and their number.
+    extremes = re.search(r"\bmin", words(edges[0].label.name))
+    starts, ends = edges[0].sample[1:], edges[-1].sample
+    if extremes and len(set(starts) & set(ends)) < 0.7 * len(starts):
+        return None
     if len(edges) == 1:
         found = [_RANGE.fullmatch(text) for text in as_text(edges[0].cells).to_pylist()]
         edges = [

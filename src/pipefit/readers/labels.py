@@ -17,10 +17,11 @@ FOREIGN = Unit("other", Fraction(1))
 
 _FOREIGN = re.compile(
     r"[kmμuк]?(?:v|volts?|ohms?|ω|ом)|м?в|m?a|ма|k?w|k?hz|rpm|lux|ppm|db|%\s?rh|[mμu]?s(?:ec)?|"
-    r"seconds|min|h|hours|days|years?|yrs?|рок\w+|лет|сек|kg|l|m3|м3|°|deg|degrees|"
+    r"seconds|min|h|hours|days|years?|yrs?|рок\w+|лет|сек|kg|l|[cmсм]?[mм]\^?[23]|°|deg|degrees|"
     r"[\w°%^ ]{1,6}/(?:h|hr|s|sec|min|d|day|yr|ч|год|с|сут|[cк]?[mм]\^?[23]|cm|m|kg|l)",
     re.IGNORECASE,
 )
+_WIDE_BRACKETS = str.maketrans("（）［］", "()[]")
 _BRACKETS = re.compile(r"[(\[{]((?:[^()\[\]{}]|\([^()]*\))*)[)\]}]")
 _SEPARATOR = re.compile(r"\s*[,;:/]\s*|\s+in\s+|[\s_.-]+|(?=[%°])|(?<=[a-z]{2})(?=[A-Z])")
 # Before a unit, these make it part of the name: "at 100 kPa", "x10 kPa".
@@ -80,8 +81,8 @@ def is_unit(text: str) -> bool:
 @lru_cache(maxsize=4096)
 def parse_label(text: str, kind: str) -> Label:
     """The label of a header such as "PT-101 (MPa)", "Тиск, кгс/см²" or "wall_mm"."""
-    text = " ".join(unicodedata.normalize("NFC", text[:300]).split())
-    name, unit = _split(text.translate(str.maketrans("（）［］", "()[]")).rstrip(":= "), kind)
+    text = " ".join(unicodedata.normalize("NFC", text[:300]).translate(_WIDE_BRACKETS).split())
+    name, unit = _split(text.rstrip(":= "), kind)
     role = role_of(name, kind) or role_of(_BRACKETS.sub("", name), kind)
     if role == "position" and not unit and re.search(r"^(kp|km|км)$|^(kilo|к[иі]ло)", words(name)):
         unit = "km"
@@ -94,6 +95,12 @@ def _split(text: str, kind: str) -> tuple[str, str]:
         # A lone (a) is "absolute" or the name of a channel more often than it is amperes.
         if is_unit(found[1]) and found[1].strip().lower() != "a":
             return rest or text, found[1].strip()
+    if found_percent := re.search(r"[(\[]% (?:in|on) [^)\]]*[)\]]", text):
+        return text.replace(found_percent[0], "").strip(), "%"
+    first, *rest = text.split(", ")
+    for index, piece in enumerate(rest[:-1]):  # "Temp, °C, probe 2"
+        if is_unit(piece) and len(piece) > 1:
+            return " ".join([first, *rest[:index], *rest[index + 1 :]]), piece
     for gap in _SEPARATOR.finditer(text):
         name, unit = text[: gap.start()].strip(), text[gap.end() :]
         if find_unit(unit) is None and find_unit(unit.replace("_", "/")):

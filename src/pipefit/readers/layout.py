@@ -8,23 +8,20 @@ from itertools import groupby, pairwise
 
 import numpy as np
 import pyarrow as pa
-import pyarrow.compute as pc
 
-from pipefit.errors import InputError
 from pipefit.quantities import ATTRIBUTES, QUANTITIES, TIME_SERIES_KINDS
 from pipefit.readers import limits
 from pipefit.readers.account import Account
 from pipefit.readers.cells import (
-    filled,
     is_amount,
     is_date,
     is_number,
-    is_row_count,
     is_value,
     is_wordy,
 )
 from pipefit.readers.headers import facts_in, labels_of, names_known
-from pipefit.readers.labels import Label, is_unit, parse_label
+from pipefit.readers.labels import is_unit, parse_label
+from pipefit.readers.ragged import whole_rows
 from pipefit.readers.table import Column, Fact, Grid, Row, Table
 
 _HEAD_ROWS = (60, 1000)
@@ -130,6 +127,8 @@ def _first_section(grid: Grid, account: Account) -> _Section | None:
         sure = next((section for _, plain, section in found if plain), None)
         if sure is not None:
             return sure
+        if found and all(sum(map(is_value, row)) > 1 for row in rows[-_ROWS_JUDGED:]):
+            break  # the preamble is over
     if all(words):
         return None
     start = words.index(False)
@@ -214,77 +213,11 @@ def _table(grid: Grid, section: _Section, stop: int, account: Account) -> Table:
     for index in range(at + 1, len(rows)):
         if index != units_row and rows[index][0] and account.kind not in TIME_SERIES_KINDS:
             account.reject([lines[index]], "no numbers in the row", text=_joined_text(rows[index]))
-    return _whole_rows(table, grid, account)
+    return whole_rows(table, grid, account)
 
 
 def _joined_text(row: Row) -> str:
     return " ".join(filter(None, row))[:100]
-
-
-def _whole_rows(table: Table, grid: Grid, account: Account) -> Table:
-    """`table` without damaged rows, and without those whose cells spill past the header."""
-    faults = {reason: np.zeros(len(table.lines), bool) for reason in set(grid.damaged.values())}
-    for reason, rows in faults.items():
-        rows |= np.isin(table.lines, [line for line, why in grid.damaged.items() if why == reason])
-    width = max((i + 1 for i, c in enumerate(table.columns) if c.label.text), default=0)
-    columns = table.columns
-    while len(columns) > width and not columns[-1].sample and not filled(columns[-1].cells).any():
-        columns = columns[:-1]
-    table = replace(table, columns=columns)
-    if table.header_line is not None and grid.delimiter is not None and len(columns) > width:
-        table, spilt = _spill(table, width, account)
-        faults["more cells than the header has names"] = spilt
-    keep = np.ones(len(table.lines), bool)
-    for reason, rows in sorted(faults.items()):
-        found = np.flatnonzero(rows & keep)
-        texts = [column.text_at(found) for column in table.columns[:8]]
-        account.reject(table.lines[found], reason, text=pc.binary_join_element_wise(*texts, " "))
-        keep &= ~rows
-    named = [
-        column if column.label.text else _unnamed(column, index)
-        for index, column in enumerate(table.columns)
-    ]
-    return replace(table, columns=named).keep(keep)
-
-
-def _unnamed(column: Column, index: int) -> Column:
-    return replace(column, label=replace(column.label, name=f"column {index + 1}"))
-
-
-def _spill(table: Table, width: int, account: Account) -> tuple[Table, np.ndarray]:
-    """Make sense of cells past the last name; and give the rows that they put in doubt."""
-    named, extra = table.columns[:width], table.columns[width:]
-    spills = [filled(column.cells) for column in extra]
-    numbers = [cell for column in table.columns for cell in column.sample if is_number(cell)]
-    fractions = sum(cell.isdecimal() for cell in extra[0].sample) > 0.5 * len(extra[0].sample)
-    first = named[0]
-    counts = is_row_count(first.sample)
-    dated = any(map(is_date, first.sample[:3])) and first.label.role != "time"
-    measured = first.label.role in (*QUANTITIES[account.kind], "time", "position")
-    if spills[0].mean() > 0.9 and measured and (counts or dated):
-        # R and pandas can leave the column of row names out of the header.
-        labels = [Label("", ""), *(column.label for column in table.columns)]
-        shifted = [replace(c, label=label) for c, label in zip(table.columns, labels, strict=False)]
-        return replace(table, columns=shifted), np.zeros(len(table.lines), bool)
-    pointless = not any("." in cell for cell in numbers)
-    if table.delimiter == "," and fractions and pointless and spills[0].mean() > 0.2:
-        raise InputError(
-            f"line {table.lines[spills[0]][0]} has more cells than the header has names; commas "
-            "seem to part both the cells and the decimals. Export it again with semicolons or "
-            "with decimal points."
-        )
-    spilt = np.zeros(len(table.lines), bool)
-    for column, rows in zip(extra, spills, strict=True):
-        # A column that most rows have merely lacks a name, and a remark shifts no number.
-        if rows.mean() <= 0.9 and (any(map(is_value, column.sample)) or _ends_in_text(named)):
-            spilt |= rows
-    return table, spilt
-
-
-def _ends_in_text(columns: list[Column]) -> bool:
-    """Whether the last column holds words, so that a shifted row would spill words."""
-    last = columns[-1].sample
-    return 2 * sum(map(is_value, last)) < len(last)
 
 
 def _continuing(above: Table, table: Table) -> Table:
@@ -303,12 +236,8 @@ def _continuing(above: Table, table: Table) -> Table:
 def _joined(tables: list[Table]) -> Table:
     if len(tables) == 1:
         return tables[0]
-    columns = [
-        replace(same[0], cells=pa.chunked_array([pa.concat_arrays(_chunks(same))]))
-        for same in zip(*(table.columns for table in tables), strict=True)
-    ]
+    columns = []
+    for same in zip(*(table.columns for table in tables), strict=True):
+        chunks = [chunk for column in same for chunk in column.cells.chunks]
+        columns.append(replace(same[0], cells=pa.chunked_array(chunks, pa.string())))
     return replace(tables[0], columns=columns, lines=np.concatenate([t.lines for t in tables]))
-
-
-def _chunks(columns: tuple[Column, ...]) -> list[pa.Array]:
-    return [pa.array([], pa.string()), *(c for column in columns for c in column.cells.chunks)]

@@ -47,7 +47,7 @@ def _hobo(label: Label, kind: str) -> Label:
 
 def _geoprecision(label: Label, serial: str) -> Label:
     if re.match(r"#?HK", label.text):
-        return replace(label, unit_text="the logger's own housekeeping")
+        return replace(label, role="housekeeping")
     if not re.match(r"#\d", label.text):
         return label
     aliases = (label.name, label.name.removeprefix("#"))

@@ -11,10 +11,11 @@ import pyarrow.compute as pc
 
 from pipefit.arrays import Array, BoolArray, IntArray
 from pipefit.errors import InputError
-from pipefit.quantities import QUANTITIES
+from pipefit.quantities import QUANTITIES, STORED_UNIT
 from pipefit.readers.account import Account, at_lines
 from pipefit.readers.cells import filled
-from pipefit.readers.channels import Channel, choose, depth_of, find_channels, with_evident_roles
+from pipefit.readers.channels import Channel, depth_of, find_channels, with_evident_roles
+from pipefit.readers.choosing import choose
 from pipefit.readers.quality import bad_rows, is_verdict
 from pipefit.readers.table import Column, Table, find_called
 from pipefit.readers.timing import Timeline, find_timelines
@@ -30,11 +31,12 @@ from pipefit.readers.values import (
 from pipefit.readers.vocabulary import words
 from pipefit.readers.zones import NO_TIME, refuse_clock_change, to_utc
 
-# In stored units. Gauge pressure may fall a little below a vacuum by the sensor's drift.
+# The lowest possible, the highest usual and the highest possible value, in stored units. Gauge
+# pressure may fall a little below a vacuum by the sensor's drift.
 _POSSIBLE = {
-    "pressure": (-0.2, 500.0),
-    "temperature": (-100.0, 1000.0),
-    "temperature_difference": (-1000.0, 1000.0),
+    "pressure": (-0.2, 50, 500),
+    "temperature": (-100, 200, 1000),
+    "temperature_difference": (-1000, 200, 1000),
 }
 _OF_EVERY_READING = ("", "data", "opc", "quality", "status", "value", "tag", "qc", "is", "sensor")
 _POWER_ON = 85.0  # degC: what a DS18B20 sensor reports until its first conversion
@@ -144,11 +146,7 @@ class _Log:
         drop(unread, None, column)
         drop(coded_missing(numbers, account), MISSING, column)
         drop(np.isnan(values), "no usable unit", column)
-        low, high = _POSSIBLE[quantity]
-        impossible = (values < low) | (values > high)
-        if 2 * np.count_nonzero(impossible & keep) > np.count_nonzero(keep):
-            account.warn(f"Most of '{label.name}' is impossible as {account.kind}; check `unit`.")
-            impossible[:] = True
+        impossible = _impossible(values, keep, quantity, label.name, account)
         drop(impossible, f"impossible as {account.kind}", column)
         if quantity == "temperature":
             drop(_power_on_values(values, keep), "the sensor's power-on value, 85 degC", column)
@@ -186,6 +184,23 @@ class _Log:
         if isinstance(stamps.in_utc, bool):
             return times if stamps.in_utc else to_utc(times, zone, lines, self.account)
         return np.where(stamps.in_utc[rows], times, to_utc(times, zone, lines, self.account))
+
+
+def _impossible(
+    values: Array, usable: BoolArray, quantity: str, name: str, account: Account
+) -> BoolArray:
+    low, unusual, high = _POSSIBLE[quantity]
+    impossible = (values < low) | (values > high)
+    most = np.count_nonzero(usable) / 2
+    # A dead sensor sticks at one number; readings in a wrong unit keep moving, and none is right.
+    if np.count_nonzero(impossible & usable) > most and np.ptp(values[impossible & usable]) > 0:
+        account.warn(f"Most of '{name}' is impossible as {account.kind}; check `unit`.")
+        return usable.copy()
+    if np.count_nonzero((values > unusual) & usable & ~impossible) > most:
+        account.warn(
+            f"Most of '{name}' lies above {unusual} {STORED_UNIT[quantity]}; check `unit`."
+        )
+    return impossible
 
 
 def _power_on_values(values: Array, usable: BoolArray) -> BoolArray:
@@ -232,6 +247,17 @@ def _joined(parts: list[np.ndarray]) -> np.ndarray:
     return parts[0] if len(parts) == 1 and parts[0].flags.writeable else np.concatenate(parts)
 
 
+def _one_signal(times: IntArray, values: Array, first: BoolArray) -> bool:
+    """Whether values that share a time are one sensor's, read faster than the stamps can show.
+
+    They then differ no more within a time than from one time to the next.
+    """
+    if np.count_nonzero(first) < 10 or np.median(np.diff(times[first])) > 60e6:
+        return False
+    within = np.abs(np.diff(values))[~first[1:]].mean()
+    return bool(within <= 1.5 * np.abs(np.diff(values[first])).mean())
+
+
 def _in_order(same: list[Track], account: Account) -> Track:
     times, values, lines = (
         _joined([getattr(track, name) for track in same]) for name in ("times", "values", "lines")
@@ -242,7 +268,9 @@ def _in_order(same: list[Track], account: Account) -> Track:
         times, values, lines = times[order], values[order], lines[order]
         first = np.r_[True, times[1:] != times[:-1]]
         differs = values != values[first][np.cumsum(first) - 1]
-        if np.count_nonzero(differs) > max(0.3 * len(times), 10):
+        if np.count_nonzero(differs) > max(0.3 * len(times), 10) and not _one_signal(
+            times, values, first
+        ):
             raise InputError(
                 f"{at_lines(lines[differs], 3)}: '{name}' has several values at most of its times. "
                 "If the table mixes sensors, head their column 'tag' or pick one with `where`; if "
@@ -257,7 +285,7 @@ def _in_order(same: list[Track], account: Account) -> Track:
             account.warn(
                 f"'{name}' has a second, different value for the same time at "
                 f"{at_lines(lines[differs], 3)}; the first is kept. If the clocks went back then, "
-                "set `timezone`."
+                "set `timezone`; if the stamps lost their seconds, use the original export."
             )
         times, values, lines = times[first], values[first], lines[first]
     return replace(same[0], times=times, values=values, lines=lines)

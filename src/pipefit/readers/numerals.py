@@ -46,8 +46,9 @@ def parse_numbers(column: Column, table: Table, account: Account) -> Array:
     values = np.where(np.isnan(read_as["."]), read_as[","], read_as["."])
     either = {mark: matching(texts, _EITHER[mark]) for mark in ".,"}
     clear = np.isfinite(values) & ~either["."] & ~either[","]
-    # A workbook's own numbers are spelt with points, so only its text can be in doubt.
-    for mark in (mark for mark in ("," if typed else ".,") if either[mark].any()):
+    # A workbook's own numbers are spelt with points, so only text puts them in doubt.
+    plain_points = typed and not matching(texts.filter(clear), ".*,\\d*").any()
+    for mark in (mark for mark in ("," if plain_points else ".,") if either[mark].any()):
         fractions = read_as[mark][either[mark]]
         decimal = (
             hinted
@@ -114,9 +115,9 @@ def _decimal_in(mark: str, texts: Cells, values: Array, fractions: Array) -> str
     sizes = np.abs(values[(values != 0) & ~matching(texts, r"-?[79]?9{3,}[.,]?[09]*")])
     has = {sign: matching(texts, rf".*[{sign}]\d*{_EXPONENT}") for sign in ".,"}
     grouped = matching(texts, rf".*[{mark}].*[.,].*")
-    if (has[mark] & ~grouped).any():
+    if (has[mark] & ~grouped).any() and not has[_OTHER[mark]].any():
         return mark
-    if grouped.any():
+    if grouped.any() and not has[mark].any():
         return _OTHER[mark]
     if not len(sizes):
         return None
@@ -124,7 +125,7 @@ def _decimal_in(mark: str, texts: Cells, values: Array, fractions: Array) -> str
     gap = np.log10(np.median(sizes) / np.median(np.abs(fractions)))
     if gap > 2 and (has[_OTHER[mark]].any() or (sizes < 1000).all()):
         return _OTHER[mark]
-    return mark if abs(gap) < 1 else None
+    return mark if abs(gap) < 1 or (has[mark] & ~grouped).any() else None
 
 
 def _decimal_around(mark: str, table: Table) -> str | None:

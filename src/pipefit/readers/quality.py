@@ -49,7 +49,7 @@ def bad_rows(column: Column, account: Account) -> BoolArray | None:
     understood = any(_GOOD.search(text) or _BAD.search(text) for text in spelt)
     good = _good_codes(name, counts, account) if counts else set()
     if good is None or not (counts or understood):
-        if is_quality and any(texts):
+        if is_quality and any(texts) and len(texts) < 50:  # more would be a measurement
             name, usual = column.label.name, texts[int(np.bincount(rows).argmax())]
             raise InputError(
                 f"it is not clear which of {listing(filter(None, texts))} in '{name}' mean good. "

@@ -14,7 +14,7 @@ from pipefit.errors import InputError
 from pipefit.quantities import STORED_UNIT
 from pipefit.readers.account import Account, listing
 from pipefit.readers.cells import Cells, as_text, distinct, encode, matching
-from pipefit.readers.labels import Label
+from pipefit.readers.labels import Label, is_unit
 from pipefit.readers.numerals import parse_numbers
 from pipefit.readers.table import Column, Table
 from pipefit.readers.vocabulary import words
@@ -113,8 +113,8 @@ def choose_unit(label: Label, stated: str, dimension: str, table: Table, account
         return own
     hint = account.hints.unit if isinstance(account.hints.unit, str) else ""
     unit, hinted = find_unit(stated), find_unit(hint)
-    if not stated:
-        return default_unit(dimension, table, account)
+    if not is_unit(stated):
+        return default_unit(dimension, table, account) or stated
     if unit and hinted and unit.dimension == hinted.dimension and unit != hinted:
         if hinted == as_absolute(unit):
             return hint

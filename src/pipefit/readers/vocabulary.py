@@ -18,7 +18,8 @@ _SHARED = {
     "time": (
         r"^(?:\w+ )?(?:date ?(?:and )?time|time ?stamp|time string|t stamp)\b|^(?:\w+ )?"
         rf"(?:date|time|ts|dt|epoch|unix|utc|datum|zeit|uhrzeit|дата|час|время){_ZONE}$"
-        r"|^дата\b|^(?:date|time) depth|^(?:мітка часу|метка времени)|^(?:час|время) (?:вимір|измер|запис)"
+        r"|^дата\b|^(?:date|time) depth|^(?:мітка часу|метка времени)"
+        r"|^(?:час|время) (?:вимір|измер|запис)"
         r"|^(?:date|time) of\b|^datum (?:uhr)?zeit$"
     ),
     "unit": (
@@ -82,7 +83,8 @@ _ATTRIBUTES = {
         r"^(?:завод|виробник|производитель|изготовитель)(?: (?:вироб|изгот|произв)\w+)?$"
     ),
     "grade": (
-        r"^(?:(?:steel|pipe|material) )?grade$|^(?:material|steel|alloy|werkstoff|сталь|"
+        r"^(?:(?:steel|pipe|material) )?grade$|^(?:(?:material|steel|alloy)(?: code| name)?|"
+        r"werkstoff|сталь|"
         r"матеріал|материал|марка(?: стал[иі])?|клас+ (?:міцності|прочности))$"
     ),
     "specification": (
@@ -138,7 +140,8 @@ _RESULTS = {
         ),
         "tensile_strength": (
             r"tensile strength|ultimate(?! (?:strain|elong|load|force))|\b(?:uts|r ?m)\b|"
-            rf"^(?:ts|[sf] ?u|tensile)$|{_SIGMA}[вbu]$|(?:предел|межа|границя) (?:прочност|міцност)|"
+            rf"^(?:ts|[sf] ?u|tensile)$|{_SIGMA}[вbu]$|"
+            r"(?:предел|межа|границя) (?:прочност|міцност)|"
             r"временное сопротивл|тимчасовий опір|zugfestigkeit|stress at (?:max|peak)|"
             r"^(?:max(?:imum)?|peak) stress$"
         ),
