@@ -112,6 +112,9 @@ PROBLEMS = {
         difference, {"r": stats.uniform(0.99, 1), "s": stats.uniform(0, 1)}, 0.01**2 / 2
     ),
     "failure is the likelier": lambda: Known(lambda a, b: a + b - 2, PAIR, ndtr(np.sqrt(2))),
+    "small failing region round the origin": lambda: Known(
+        lambda a, b: a**2 + b**2 - 0.02, PAIR, stats.chi2.cdf(0.02, 2)
+    ),
     "two-mode load": _two_mode_load,
     "kernel-estimate strength": _kernel_strength,
     "kernel-estimate strength with a weak heat": _kernel_strength_with_a_weak_heat,

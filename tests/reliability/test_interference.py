@@ -2,9 +2,10 @@ import math
 
 import numpy as np
 import pytest
+from reliability.closed_forms import PAIRS, PROBABILITIES
 from reliability.standard_problems import PROBLEMS
 from scipy import stats
-from scipy.special import betainc, ndtr, ndtri
+from scipy.special import betainc, ndtr
 
 import pipefit
 from pipefit import interference
@@ -13,41 +14,8 @@ from pipefit.reliability.solvers import Effort, Solver
 from pipefit.reliability.space import make_problem
 
 
-def normals(pf, ratio):
-    return stats.norm(300, 20), stats.norm(300 - ndtri(pf) * math.hypot(20, 20 * ratio), 20 * ratio)
-
-
-def lognormals(pf, ratio):
-    gap = -ndtri(pf) * math.hypot(0.1, 0.1 * ratio)
-    return stats.lognorm(0.1, scale=300), stats.lognorm(0.1 * ratio, scale=300 * math.exp(gap))
-
-
-def weibulls(pf, shape):
-    return stats.weibull_min(shape), stats.weibull_min(shape, scale=(1 / pf - 1) ** (1 / shape))
-
-
-def gumbels(pf, scale):
-    return stats.gumbel_r(0, scale), stats.gumbel_r(scale * math.log(1 / pf - 1), scale)
-
-
-def uniforms(pf, width):
-    return stats.uniform(-1, 1), stats.uniform(-math.sqrt(2 * pf * width), width)
-
-
-@pytest.mark.parametrize("pf", 10.0 ** -np.arange(2, 16))
-@pytest.mark.parametrize(
-    ("pair", "parameter"),
-    [
-        (normals, 1),
-        (normals, 0.001),
-        (normals, 300),
-        (lognormals, 2),
-        (weibulls, 1),
-        (weibulls, 12),
-        (gumbels, 5),
-        (uniforms, 2),
-    ],
-)
+@pytest.mark.parametrize("pf", PROBABILITIES)
+@pytest.mark.parametrize(("pair", "parameter"), PAIRS)
 def test_closed_forms_are_met_to_a_millionth(pair, parameter, pf):
     assert interference(*pair(pf, parameter)) == pytest.approx(pf, rel=1e-6, abs=0)
 

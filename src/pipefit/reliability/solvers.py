@@ -116,8 +116,7 @@ class Solver:
             if method == "fosm":
                 return mean_value(self.problem)
             if method == "monte_carlo":
-                effort = self.effort
-                result = monte_carlo(self.problem, effort.seed, effort.cov, effort.max_samples)
+                result = self._counted(method)
             else:
                 result = self._rare_side(method)
             if result.beta is not None:
@@ -139,6 +138,11 @@ class Solver:
             return follow(self._rare, self.like._survey, self.effort.max_iterations)
         return survey(self._rare, self.effort.max_iterations)
 
+    def _counted(self, method: str) -> Reliability:
+        effort = self.effort
+        result = monte_carlo(self.problem, effort.seed, effort.cov, effort.max_samples)
+        return replace(result, method=method)
+
     def _rare_side(self, method: str) -> Reliability:
         found, effort = self._survey, self.effort
         if not found.points:
@@ -157,6 +161,9 @@ class Solver:
             )
         if not self._fails_at_origin or result.pf is None or result.beta is None:
             return result
+        if method == "importance_sampling" and result.pf > 0.5:
+            # Failure is the rarer though it holds the origin, so 1 - pf would have no precision.
+            return self._counted(method)
         interval = result.interval and (1 - result.interval[1], 1 - result.interval[0])
         return replace(result, pf=1 - result.pf, beta=-result.beta, interval=interval)
 

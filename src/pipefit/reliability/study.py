@@ -110,9 +110,7 @@ def _brief(
 def _swept(case: Case, point: SweepPoint) -> dict[str, Any]:
     result = point.inputs.scenario.for_studies().solve(case.method_of_studies)
     beyond = ", ".join(cautions.beyond_the_data(point.inputs, result))
-    note = result.reason or (
-        f"the design point's {beyond} lies beyond the data" if beyond else None
-    )
+    note = result.reason or (f"design point beyond the data: {beyond}" if beyond else None)
     row = {"inputs": point.labels, **_brief(result, case.target_pf, note)}
     if case.design.life_coefficients and row["pf"] is not None:
         row["regression_life"] = regression_life(case.design.life_coefficients, row["pf"])
