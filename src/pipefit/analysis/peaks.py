@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from pipefit.analysis.findings import Findings
+from pipefit.analysis.logs import spoken
 from pipefit.arrays import IntArray
 from pipefit.laws.candidates import FEWEST_TO_TEST
 from pipefit.laws.fitting import Fit, fit_sample
@@ -19,11 +20,14 @@ Bounds = tuple[float, float] | None
 
 # The days that an extrapolation to a year needs.
 _FEWEST_DAYS = 10
+_SPARSE = 600.0
 
 
 def add_maxima(log: Log, findings: Findings, bounds: Bounds) -> None:
     """Daily and yearly maxima always get a row, and monthly ones where there are enough."""
     peaks = {period: period_peaks(log, period) for period in ("day", "month", "year")}
+    sparse = f"Readings are {spoken(log.step)} apart, and a surge between two is not seen."
+    columns = {"warnings": [sparse] if log.step > _SPARSE else []}
     for period, readings in peaks.items():
         label = f"maximum/{period}"
         if (
@@ -32,9 +36,9 @@ def add_maxima(log: Log, findings: Findings, bounds: Bounds) -> None:
             and len(peaks["day"]) >= _FEWEST_DAYS
         ):
             fit = _extrapolated(log, peaks["day"], bounds)
-            _add(log, findings, label, fit, peaks["day"][:0], {})
+            _add(log, findings, label, fit, peaks["day"][:0], columns)
         elif period != "month" or len(readings) >= FEWEST_TO_TEST:
-            _add(log, findings, label, _fitted(log, readings, "gumbel", bounds), readings, {})
+            _add(log, findings, label, _fitted(log, readings, "gumbel", bounds), readings, columns)
 
 
 def add_yearly_extremes(

@@ -11,6 +11,7 @@ from pipefit.series.contrast import FAR, Sums, describe, differ, leaps, merge
 from pipefit.series.dependence import block_means
 from pipefit.series.log import DAY
 from pipefit.series.search import partition, propose
+from pipefit.series.spikes import sudden_steps
 
 _LONGEST_BLOCK = 16
 _SECOND_LOOKS, _COARSE = 3, 128
@@ -56,7 +57,9 @@ def find_changes(
     sums = Sums(*running, least, _repeats(values), min_samples, min_duration, float(len(values)))
     cutter = _Cutter(values, sums, frozenset(fixed.tolist()))
     levels = propose(block_means(values, block), np.sqrt(least / block))
-    edges = cutter.settle(fixed.tolist(), (levels.starts * block).tolist())
+    # Block means hide a surge of a few readings, but its edges show.
+    proposals = np.append(levels.starts * block, sudden_steps(values, resolution / span))
+    edges = cutter.settle(fixed.tolist(), proposals.tolist())
     edges = cutter.settle(edges, _scatter_proposals(values, edges, block, least))
     for _ in range(_SECOND_LOOKS):
         # A log that has changed often is likelier to change again, so it needs less proof.

@@ -28,7 +28,8 @@ def period_peaks(log: Log, period: str, sign: int = 1) -> IntArray:
         [a + values[a:b].argmax() for a, b in zip(firsts[logged], stops[logged], strict=True)]
     )
     complete = periods.coverage[logged] >= _COMPLETE
-    if not complete.any():
+    # Readings further apart than the periods say nothing of a peak within one.
+    if not complete.any() or log.step > 1.5 * (periods.bounds[1] - periods.bounds[0]):
         return peaks[:0]
     return peaks[complete | (values[peaks] > np.median(values[peaks[complete]]))]
 

@@ -6,8 +6,8 @@ from scipy.special import ndtri
 from pipefit.arrays import Array, IntArray
 
 _CHUNK = 128
-# In standard deviations of the step between readings: five of white noise's own.
-_LEAP = 3.5
+# In standard deviations of the step between readings. A leap is five of white noise's own.
+_LEAP, _SUDDEN = 3.5, 6.0
 
 
 def local_roughness(values: Array, chunk: int, quantile: float) -> Array:
@@ -24,17 +24,29 @@ def local_roughness(values: Array, chunk: int, quantile: float) -> Array:
     return np.append(whole[:, rank], last).astype(float) / ndtri(0.5 + (rank + 1) / (width + 1) / 2)
 
 
+def _limits(values: Array, resolution: float, deviations: float) -> Array:
+    """For each chunk, the step that is so many standard deviations large."""
+    roughness = np.pad(local_roughness(values, _CHUNK, 0.9), 1, mode="edge")
+    # Where the scatter changes, the rougher side sets the limit.
+    roughness = np.maximum(roughness[1:-1], np.maximum(roughness[:-2], roughness[2:]))
+    return np.maximum(deviations * roughness, 2.5 * resolution)
+
+
+def _steps_beyond(values: Array, limits: Array) -> IntArray:
+    return np.flatnonzero(np.abs(np.diff(values)) > np.repeat(limits, _CHUNK)[: len(values) - 1])
+
+
+def sudden_steps(values: Array, resolution: float) -> IntArray:
+    """The readings, among two or more, that lie far from the one before."""
+    return _steps_beyond(values, _limits(values, resolution, _SUDDEN)) + 1
+
+
 def find_spikes(values: Array, resolution: float, longest: int = 3) -> tuple[IntArray, Array]:
     """Where spikes of up to `longest` readings lie, and the medians that can stand in for them."""
     if len(values) <= 2 * longest:
         return np.empty(0, np.int64), np.empty(0)
-    roughness = np.pad(local_roughness(values, _CHUNK, 0.9), 1, mode="edge")
-    # Where the scatter changes, the rougher side sets the limit.
-    roughness = np.maximum(roughness[1:-1], np.maximum(roughness[:-2], roughness[2:]))
-    limit = np.maximum(_LEAP * roughness, 2.5 * resolution)
-    leaps = np.flatnonzero(
-        np.abs(np.diff(values)) > np.repeat(limit / 1.1, _CHUNK)[: len(values) - 1]
-    )
+    limit = _limits(values, resolution, _LEAP)
+    leaps = _steps_beyond(values, limit / 1.1)
     near = np.unique(
         np.clip(leaps[:, None] + np.arange(1 - longest, longest + 1), 0, len(values) - 1)
     )
