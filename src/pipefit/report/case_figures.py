@@ -14,8 +14,8 @@ from pipefit.report.words import axis_label, name, number, percent
 from pipefit.store.snapshots import Row
 
 _COLOURS = {"met": GREEN, "missed": RED, "undecided": ORANGE, None: BLUE}
-# Smaller probabilities would squeeze the ones that matter into a corner.
-_DECADES_SHOWN = 14
+# Probabilities far below both the answer and the target would squeeze those into a corner.
+_DECADES_BELOW = 8
 
 
 @canvas.styled()
@@ -75,7 +75,7 @@ def methods_figure(run: Row) -> Figure:
     if run["sample_interval"]:
         spread = {"pf": run["pf"], "beta": run["beta"], "interval": run["sample_interval"]}
         lines.append(("with the samples' error (90 %)", spread | {"verdict": None}))
-    return _against_target("Pf by method", lines, run["target_pf"])
+    return _against_target("Pf by method", lines, run)
 
 
 def comparison_figure(run: Row) -> Figure:
@@ -83,18 +83,20 @@ def comparison_figure(run: Row) -> Figure:
         (f"{name(row['variable'])}: {name(row['family'])}" + " (in use)" * row["chosen"], row)
         for row in run["comparison"]
     ]
-    return _against_target("Pf under other laws", lines, run["target_pf"])
+    return _against_target("Pf under other laws", lines, run)
 
 
 @canvas.styled()
-def _against_target(title: str, lines: Sequence[tuple[str, Row]], target: float | None) -> Figure:
+def _against_target(title: str, lines: Sequence[tuple[str, Row]], run: Row) -> Figure:
+    target = run["target_pf"]
     height = 0.2 + 0.24 * len(lines)
     figure, [axes] = canvas.panels(height=height, left=3.2, legend_rows=int(bool(target)))
     marks = [p for _, row in lines for p in (row["pf"], *(row.get("interval") or ())) if p]
     marks += [target] if target else []
     high = np.ceil(np.log10(max(marks, default=1.0)) + 0.2)
     low = np.floor(np.log10(min(marks, default=1.0)) - 0.2)
-    low = max(low, np.log10(target or 10**high) - _DECADES_SHOWN)
+    least_that_matters = min(filter(None, (target, run["pf"])), default=10**high)
+    low = max(low, np.floor(np.log10(least_that_matters)) - _DECADES_BELOW, -300)
     # The room on the right is for the figures.
     floor, edge = 10**low, 10 ** (high + 0.2 * (high - low))
     axes.set_xscale("log")

@@ -116,7 +116,7 @@ def _density(axes: Axes, view: LawView, styles: Mapping[str, dict[str, Any]]) ->
         law = view.laws[family]
         x = np.linspace(min(law.ppf(1e-3), values[0]), max(law.isf(1e-3), values[-1]), 200)
         axes.plot(x, law.pdf(x), **style)
-    axes.plot(values, 0 * values, ls="", marker=2, ms=9, color=INK, label="highest daily maxima")
+    axes.plot(values, 0 * values, "|", ms=12, color=INK, label="highest daily maxima")
     axes.set(ylim=(0, None), title="Yearly maximum, extrapolated")
 
 

@@ -8,7 +8,7 @@ from collections import defaultdict
 from pathlib import Path
 from typing import Any
 
-from pipefit.quantities import KINDS
+from pipefit.quantities import KINDS, TIME_SERIES_KINDS
 from pipefit.report.attention import topics
 from pipefit.report.case_sections import case_section, latest_runs
 from pipefit.report.embedding import Gallery
@@ -38,15 +38,20 @@ def _content(database: Database) -> dict[str, Any]:
     runs, faults = latest_runs(database.path)
     cases = [case_section(run, database.snapshot, gallery) for run in runs]
     laws = database.rows("distributions", columns=_LAW_COLUMNS)
+    for law in laws:
+        if law["n"] < 2:  # one value says nothing of scatter, so "0" would mislead
+            law["sample_std"] = None
     in_cases = {variable["law_id"] for run in runs for variable in run["variables"] or ()}
     drawn = laws_to_draw(laws, in_cases)
     of_series = defaultdict(list)
     for law in sorted(laws, key=_law_order):
         of_series[law["series_id"]].append(law)
+    # Logs are the many, so they are drawn last: if room runs out, it is they that go without.
     series = [
         series_section(database, row, of_series[row["series_id"]], drawn, gallery)
-        for row in sorted(database.rows("series"), key=_series_order)
+        for row in sorted(database.rows("series"), key=lambda row: row["kind"] in TIME_SERIES_KINDS)
     ]
+    series.sort(key=lambda section: _series_order(section.row))
     by_depth = envelopes(series, gallery)
     sources = [
         row | {key: json.loads(row[key] or "{}") for key in _SOURCE_JSON}

@@ -7,12 +7,18 @@ from collections.abc import Collection, Sequence
 
 from pipefit.store.snapshots import Row
 
-_MOST_FIGURES = 150
+_MOST_FIGURES = 400
+# However many tags there are, they must not crowd out a few groups of steel.
+_LEAST_ROOM = 40
 
 
 def is_main(law: Row) -> bool:
     """Whether it is a law that a reliability run would take: overall, or of a yearly extreme."""
     return bool(law["scope"] == "overall" or law["reference_period"] == "year")
+
+
+def is_drawable(law: Row) -> bool:
+    return law["family"] not in (None, "constant")
 
 
 def laws_to_draw(laws: Sequence[Row], in_cases: Collection[str]) -> set[str]:
@@ -23,12 +29,15 @@ def laws_to_draw(laws: Sequence[Row], in_cases: Collection[str]) -> set[str]:
     chosen = set()
     classes = defaultdict(set)
     for law in laws:
+        if not is_drawable(law):
+            continue
         if is_main(law) or law["law_id"] in in_cases:
             chosen.add(law["law_id"])
         else:
             classes[law["scope"], law["kind"]].add(law["law_id"])
-    # Main laws take up at most half the room: many tags must not crowd out a few steel groups.
-    room = _MOST_FIGURES - min(len(chosen), _MOST_FIGURES // 2)
+    # A series has about two figures of its own.
+    taken = len(chosen) + 2 * len({law["series_id"] for law in laws})
+    room = max(_MOST_FIGURES - taken, _LEAST_ROOM)
     for key in sorted(classes, key=lambda key: (key[0] == "regime", len(classes[key]), key)):
         if len(classes[key]) <= room:
             chosen |= classes[key]

@@ -15,6 +15,7 @@ from pipefit.report.correlation_figure import correlation_figure
 from pipefit.report.embedding import Gallery, Picture
 from pipefit.report.law_figure import LawView, law_figure
 from pipefit.report.pressure_figures import loads_figure, regimes_figure
+from pipefit.report.selection import is_drawable
 from pipefit.report.specimen_figures import groups_figure, profile_figure
 from pipefit.report.temperature_figures import envelope_figure, seasons_figure
 from pipefit.report.words import anchor, name
@@ -79,7 +80,9 @@ def series_section(
     _draw_profile(database, section, gallery)
     _draw_groups(section, outlines, gallery)
     # The scatter of a log about its regimes or seasons is a detail, drawn with the other details.
-    detailed = all(law["law_id"] in drawn for law in laws if law["scope"] != "regime")
+    detailed = all(
+        law["law_id"] in drawn for law in laws if law["scope"] != "regime" and is_drawable(law)
+    )
     for correlation in database.rows("correlations", series_id):
         picture = None
         if correlation["lags"] and (detailed or correlation["law_id"] in drawn):
@@ -91,7 +94,7 @@ def series_section(
         if law["scope"] == "regime" and law_id not in drawn:
             continue
         picture = None
-        if law_id in drawn and law["family"] and law["n"] and law_id in outlines:
+        if law_id in drawn and law_id in outlines:
             caption = f"{law_id}: histogram and probability plot"
             picture = gallery.draw(caption, _law_figure, law, outlines[law_id], candidates[law_id])
         parameters = json.loads(law["parameters"] or "{}")

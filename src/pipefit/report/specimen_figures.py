@@ -29,7 +29,7 @@ def groups_figure(
     """One line for each named law of `groups`. The mappings are by law id."""
     minima = {row["minimum"] for row in characteristic.values() if row["minimum"]}
     height, rows = 0.25 + 0.27 * len(groups), canvas.legend_rows(5 + len(minima))
-    figure, [axes] = canvas.panels(height=height, left=2.5, legend_rows=rows)
+    figure, [axes] = canvas.panels(height=height, left=2.7, legend_rows=rows)
     for line, (_, law) in enumerate(groups):
         values, scores = (outlines[law["law_id"]][key] for key in ("values", "scores"))
         if law["n"] >= _BOXED:
@@ -48,7 +48,7 @@ def groups_figure(
     for minimum in minima:
         label = f"stated minimum, {number(minimum)} {law['unit']}"
         axes.axvline(minimum, color=RED, ls="--", lw=1, label=label)
-    labels = [f"{canvas.literal(label, 26)} (n = {law['n']:,})" for label, law in groups]
+    labels = [f"{canvas.literal(label, 28)} (n = {law['n']:,})" for label, law in groups]
     axes.set_yticks(range(len(groups)), labels, color=INK)
     axes.use_sticky_edges = False
     axes.set(

@@ -11,6 +11,7 @@ import jinja2
 
 from pipefit.reliability import summary
 from pipefit.report import words
+from pipefit.report.selection import is_drawable
 from pipefit.report.temperature_figures import mid_level
 from pipefit.store.snapshots import Row
 
@@ -61,5 +62,6 @@ def render(template: str, **content: Any) -> str:
     )
     environment.filters |= {function.__name__: function for function in filters}
     environment.filters["quoted"] = shlex.quote
+    environment.tests["drawable"] = is_drawable
     environment.globals["summary"] = summary
     return environment.get_template(template).render(content)

@@ -95,6 +95,8 @@ def draw_trace(axes: Axes, trace: Trace, colour: str) -> None:
 
 
 def mark_dates(axes: Axes, most: int) -> None:
+    if not axes.dataLim.width:  # matplotlib would spread a single instant over four years
+        axes.set_xlim(axes.dataLim.x0 - 1, axes.dataLim.x0 + 1)
     locator = AutoDateLocator(UTC, minticks=most // 3 + 1, maxticks=most)
     axes.xaxis.set_major_locator(locator)
     axes.xaxis.set_major_formatter(

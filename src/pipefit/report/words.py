@@ -23,7 +23,7 @@ _NAMES = {
     "kde": "kernel estimate",
     "gev": "GEV",
     "gumbel": "Gumbel",
-    "gumbel_min": "Gumbel (minima)",
+    "gumbel_min": "Gumbel of minima",
     "weibull": "Weibull",
     "gram_charlier": "Gram-Charlier",
     "fosm": "FOSM",
