@@ -11,6 +11,7 @@ from scipy import stats
 from scipy.special import ndtr, ndtri
 
 from pipefit import InputError, assess
+from pipefit.reliability.summary import conclusion
 
 HOOP_PER_PRESSURE = 816.02 / (2 * 7.2)
 
@@ -96,7 +97,9 @@ def test_the_worse_fibre_decides_whatever_the_signs(case):
 def test_a_point_in_time_pf_against_a_yearly_target_draws_a_warning(case):
     yearly = case("combined-stress")
     del yearly["target_period"]
-    [warning] = assess(yearly).warnings
+    run = assess(yearly)
+    [warning] = run.warnings
+    assert conclusion(run.row)[-1].endswith("is met, but not surely: Pf is for a shorter time.")
     assert "Pf is for a point in time, but the target is for a year" in warning
 
 

@@ -11,6 +11,7 @@ from scipy.special import ndtri
 
 import pipefit
 from pipefit import InputError, assess, interference, open_database
+from pipefit.reliability.summary import conclusion
 from pipefit.store.runs import read_run, saved_runs
 
 YIELD = "tensile/yield_strength/overall"
@@ -84,7 +85,8 @@ def test_laws_side_by_side_match_the_plain_interference_integral(example):
         assert (row["pf"] or 0) == approx(exact, rel=0.02, abs=0)
         seen.add((row["variable"], row["family"]))
     families = ("kde", "truncated_normal", "normal")
-    assert seen >= {(name, family) for name in (*ids, "all") for family in families}
+    assert seen >= {(name, family) for name in ids for family in families}
+    assert ("all", "truncated_normal") in seen
 
 
 def test_the_sample_interval_is_that_of_a_normal_sample(example):
@@ -99,7 +101,9 @@ def test_the_sample_interval_is_that_of_a_normal_sample(example):
 
 def test_a_verdict_that_the_samples_cannot_bear_draws_a_warning(example):
     pf = assess(hoop(), example).pf
-    assert has(assess(hoop({"target_pf": 1.2 * pf}), example), "samples are too small")
+    narrow = assess(hoop({"target_pf": 1.2 * pf}), example)
+    assert has(narrow, "samples are too small")
+    assert "is met, but not surely: the finite samples" in conclusion(narrow.row)[-1]
     assert not has(assess(hoop({"target_pf": 0.1}), example), "verdict")
 
 

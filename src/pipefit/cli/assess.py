@@ -61,4 +61,4 @@ def show_run(run: summary.Row) -> None:
     *lines, last = summary.conclusion(run)
     for line in lines:
         say(line, "bold")
-    say(last, _STYLES.get(run["verdict"], "bold"))
+    say(last, _STYLES.get("undecided" if summary.doubts(run) else run["verdict"], "bold"))

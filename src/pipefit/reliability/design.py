@@ -126,7 +126,7 @@ class _Search:
             )
 
         assert start.value is not None
-        # Safer is not always safer: a thick wall has less hoop stress to offset thermal compression.
+        # Both ways, since a thicker wall has less hoop stress to offset thermal compression.
         near = first(chain(_steps(start.value, safest), _steps(start.value, boldest)), meets=True)
         if near is None:
             low, high = sorted((safest, boldest))

@@ -115,10 +115,7 @@ class Solver:
                 return self._certain(method)
             if method == "fosm":
                 return mean_value(self.problem)
-            if method == "monte_carlo":
-                result = self._counted(method)
-            else:
-                result = self._rare_side(method)
+            result = self._counted(method) if method == "monte_carlo" else self._rare_side(method)
             if result.beta is not None:
                 return located(result, self.problem, self._survey)
             return self._explained(result)

@@ -32,6 +32,8 @@ def study(case: Case, database: DatabaseOpener) -> tuple[tuple[Reliability, ...]
     alternatives = list(trust.compare_laws(inputs, database, integral))
     interval = trust.sample_interval(inputs)
     warnings = [*cautions.about_method(main, integral), *main.warnings]
+    if inputs.stored and main.beta is not None and interval is None:
+        warnings.append("The finite samples behind the stored laws give no interval on Pf.")
     if main.reason:
         warnings.append(f"{main.method}: {main.reason}.")
     if target is not None:

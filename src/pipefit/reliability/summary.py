@@ -94,8 +94,23 @@ def conclusion(run: Row) -> list[str]:
         lines.append(f"The finite samples allow Pf from {interval} (90 % interval).")
     if run["verdict"]:
         target = f"{run['target_pf']:g} for {PERIOD_WORDS[run['target_period']]}"
-        lines.append(f"The target, {target}, is {run['verdict']}.")
+        but = f", but not surely: {'; '.join(found)}" if (found := doubts(run)) else ""
+        lines.append(f"The target, {target}, is {run['verdict']}{but}.")
     return lines
+
+
+def doubts(run: Row) -> list[str]:
+    """Why a target that the run meets may yet be missed."""
+    if run["verdict"] != "met":
+        return []
+    periods, period = list(PERIOD_WORDS), run["reference_period"] or run["target_period"]
+    interval = run["sample_interval"]
+    checks = {
+        "Pf is for a shorter time": periods.index(period) < periods.index(run["target_period"]),
+        "the finite samples allow a miss": interval and interval[1] > run["target_pf"],
+        "another law misses it": any(r["verdict"] == "missed" for r in run["comparison"]),
+    }
+    return [doubt for doubt, holds in checks.items() if holds]
 
 
 def _remarks(result: Row, deciding: str) -> Iterator[str]:

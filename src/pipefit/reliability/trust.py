@@ -49,8 +49,8 @@ def compare_laws(
         if source := inputs.stored.get(name):
             fitted = {f: database().candidate(source.row["law_id"], f) for f in _COMPARED}
             rivals = {f: source.adapt(rival) for f, rival in fitted.items() if rival is not None}
-            for family, rival in rivals.items():
-                together[family][name] = rival
+            for family in rivals.keys() - {law.family}:
+                together[family][name] = rivals[family]
         elif any(math.isfinite(end) and end for end in law.support()):
             rivals = {"normal": law_from_moments("normal", law.mean(), law.std())}
         rivals.pop(law.family, None)
@@ -59,8 +59,8 @@ def compare_laws(
         for family, rival in rivals.items():
             result = scenario.changed(**{name: rival}).solve(own.method)
             yield Alternative(name, family, False, result)
-    for family, laws in together.items():
-        if len(laws) > 1:
+    for family in _COMPARED:
+        if len(laws := together[family]) > 1:
             yield Alternative(ALL, family, False, scenario.changed(**laws).solve(own.method))
     if inputs.stored_soil and scenario.soil and scenario.soil.model != "exponential":
         # Samples far apart cannot tell a smooth soil from a rough one, which bends a pipe more.
