@@ -44,6 +44,7 @@ def test_weights_act_as_repeats(family, values):
     assert weighted.n_effective == pytest.approx(repeats.sum() ** 2 / (repeats @ repeats))
 
 
+@pytest.mark.filterwarnings("ignore:divide by zero:RuntimeWarning:scipy")
 @pytest.mark.parametrize("family", ["normal", "gamma", "weibull", "gumbel"])
 def test_rounded_values_get_the_grouped_likelihood(family, values):
     twin, fixed = TWINS[family]

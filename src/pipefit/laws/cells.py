@@ -104,17 +104,12 @@ def _rounded(x: Array, weights: Array | None, step: float) -> Cells:
         steps, index = least + np.arange(span + 1), index - least
     else:
         steps, index = np.unique(index, return_inverse=True)
-    totals, sums = _sums(index, offsets, weights, len(steps))
+    totals = np.bincount(index, weights)
+    sums = np.bincount(index, offsets if weights is None else offsets * weights)
     used = totals > 0
     lower, upper = (origin + (steps[used] + side) * step for side in (-0.5, 0.5))
     means = origin + sums[used] / totals[used]
     return Cells(lower, upper, means, totals[used] / totals.sum(), step)
-
-
-def _sums(index: IntArray, x: Array, weights: Array | None, count: int) -> Array:
-    """The total weight, and the weighted sum of `x`, at each index."""
-    weighted = x if weights is None else x * weights
-    return np.array([np.bincount(index, weights, count), np.bincount(index, weighted, count)])
 
 
 def _distinct(x: Array, weights: Array | None) -> Array:
@@ -136,20 +131,24 @@ def _coarsely_sorted(x: Array, weights: Array | None) -> Array:
     if not high > low:
         return _distinct(x, weights)
     width = (high - low) / _SLICES
-    index, sums = np.empty(len(x), np.int16), np.zeros((2, _SLICES + 2))
-    for part in chunks(len(x)):
-        places = x[part] - (low - width)
+
+    def slice_of(values: Array) -> IntArray:
+        places = values - (low - width)
         places *= 1 / width
-        index[part] = some = np.clip(places, 0, _SLICES + 1, out=places).astype(np.int64)
-        sums += _sums(some, x[part], None if weights is None else weights[part], _SLICES + 2)
-    used = np.flatnonzero(sums[0])
-    totals, means = sums[0, used], sums[1, used] / sums[0, used]
-    coarse = np.zeros(_SLICES + 2, bool)
-    coarse[[0, -1]] = coarse[used[totals > 1e-3 * totals.sum()]] = True
-    single = np.concatenate([coarse.take(index[part]) for part in chunks(len(x))]).nonzero()
-    slices = np.array([low + (used - 1) * width, low + used * width, means, totals])
+        return np.clip(places, 0, _SLICES + 1, out=places).astype(np.int64)
+
+    totals, tails = np.zeros(_SLICES + 2), []
+    for part in chunks(len(x)):
+        index = slice_of(x[part])
+        totals += np.bincount(index, None if weights is None else weights[part], _SLICES + 2)
+        tails.append((index == 0) | (index > _SLICES))
+    coarse = totals > 1e-3 * totals.sum()
+    coarse[[0, -1]] = True
+    single = np.flatnonzero(coarse[slice_of(x)] if coarse[1:-1].any() else np.concatenate(tails))
+    used = np.flatnonzero(~coarse & (totals > 0))
+    slices = np.array([*(low + (used - back) * width for back in (1, 0, 0.5)), totals[used]])
     exact = _distinct(x[single], None if weights is None else weights[single])
-    table = np.hstack((slices[:, ~coarse[used]], exact))
+    table = np.hstack((slices, exact))
     return table[:, np.argsort(table[2], kind="stable")]
 
 

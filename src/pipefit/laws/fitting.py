@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -54,7 +55,15 @@ def fit(
     the rounding step, found from the values when it is None. Only the ratios of `weights` count.
     Missing values are left out.
     """
-    return _fit_alone(make_sample(values, weights=weights, resolution=resolution), family, bounds)
+    sample = make_sample(values, weights=weights, resolution=resolution)
+    result = _fit_alone(sample, family, bounds)
+    if result.evidence is None or sample.dependent or not _looks_dependent(sample):
+        return result
+    warning = (
+        "Neighbouring values are alike, yet were taken as independent, so the test and the "
+        "intervals may be too strict. For a log, pass a Series with a DatetimeIndex."
+    )
+    return replace(result, warnings=(*result.warnings, warning))
 
 
 def fit_binned(
@@ -202,16 +211,9 @@ def _warnings(chosen: Candidate, evidence: Evidence) -> Iterator[str]:
         )
     elif chosen.family == "gev" and law.support()[1] < evidence.bounds[1]:
         yield f"The law ends at {law.support()[1]:.6g}; that end is an estimate, not a limit."
-    if _looks_dependent(sample):
-        yield (
-            "Neighbouring values are alike, yet were taken as independent, so the test and the "
-            "intervals may be too strict. For a log, pass a Series with a DatetimeIndex."
-        )
 
 
 def _looks_dependent(sample: Sample) -> bool:
-    if sample.dependent or sample.edges is not None:
-        return False
     x = sample.values[:10_000] - sample.mean
     steps = np.diff(x)
     in_order = steps.min() >= 0 or steps.max() <= 0
