@@ -10,7 +10,7 @@ from scipy import signal
 
 from pipefit import fit_correlation
 
-SCALE, LENGTH, COUNT, FIELDS = 50.0, 5000.0, 400, 30
+SCALE, LENGTH, COUNT, FIELDS = 50.0, 5000.0, 400, 50
 
 
 def exponential(lag):
@@ -26,7 +26,8 @@ def gaussian(lag):
 
 
 def damped_cosine(lag):
-    return np.exp(-lag / SCALE / 2) * np.cos(math.sqrt(3) * lag / SCALE / 2)
+    """The shape of the published soil rings: omega is 4/3 of alpha."""
+    return np.exp(-0.72 * lag / SCALE) * np.cos(0.96 * lag / SCALE)
 
 
 # The true correlation, the share of measurement noise, and the model that GSTools is told.
@@ -62,17 +63,19 @@ def median_error(scales):
 
 def main():
     rng = np.random.default_rng(2024)
-    covered = []
+    covered, every = [], []
     for name, (rho, noise, make_model) in CASES.items():
         fields = [simulate(rho, noise, rng) for _ in range(FIELDS)]
         fits = [fit_correlation(x, y) for x, y in fields]
         scales = [fit.scale_of_fluctuation for fit in fits]
+        every += scales
         covered += [fit.interval[0] <= SCALE <= fit.interval[1] for fit in fits]
         show(f"{name}: median scale over the true one", np.median(scales) / SCALE)
         show(f"{name}: median relative error, pipefit", median_error(scales), ("<=", 0.15))
         if make_model:
             peer = [with_gstools(x, y, make_model, noise) for x, y in fields]
             show(f"{name}: median relative error, GSTools", median_error(peer))
+    show("all fields: median relative error, pipefit", median_error(every), ("<=", 0.15))
     show("share of 95 % intervals that cover the scale", np.mean(covered), (">=", 0.9))
 
     log = signal.lfilter([1], [1, -0.9], rng.standard_normal(500_000))

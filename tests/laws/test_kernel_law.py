@@ -73,6 +73,7 @@ def test_quantiles_invert_the_tails(kernel, bounds):
         step = 4 * np.spacing(np.abs(x) + 1e-300) * law.pdf(x) + (kernel == "uniform") * 1e-15
         assert (np.abs(tail(x) - q) <= 1e-8 * q + step).all()
     assert tuple(law.ppf([0, 1])) == law.support() == tuple(law.isf([1, 0]))
+    assert tuple(law.cdf([-np.inf, np.inf])) == (0, 1) == tuple(law.sf([np.inf, -np.inf]))
     assert np.isnan(law.ppf([np.nan, 1.5])).all()
 
 

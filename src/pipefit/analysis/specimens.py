@@ -64,11 +64,7 @@ def fit_positive(
     frame: pd.DataFrame, findings: Findings, settings: SeriesSettings, dependent: bool = False
 ) -> Fit:
     """Fit a quantity that cannot be negative. The bound is imposed only where it matters."""
-    values = frame["value"].to_numpy(float)
-    if not dependent:
-        # Specimens come sorted by file or by content, an order that must not pass for dependence.
-        values = np.random.default_rng(0).permutation(np.sort(values))
-    sample = make_sample(values, dependent=dependent)
+    sample = make_sample(frame["value"].to_numpy(float), dependent=dependent)
     fit = findings.fit(sample)
     pinned = settings.family not in ("auto", "kde") or settings.bounds is not None
     if pinned or fit.law is None or sample.min < 0 or fit.law.cdf(0.0) < _NEGLIGIBLE:

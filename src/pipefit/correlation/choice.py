@@ -49,9 +49,10 @@ def choose(profile: Profile, search: Search, name: str, published: bool) -> Choi
     if not shows:
         return _uncorrelated(search)
 
-    best = min(trials, key=lambda trial: trial.criterion)
+    offered = [trial for trial in trials if name != "auto" or not _faint_wave(trial)]
+    best = min(offered, key=lambda trial: trial.criterion)
     low, high = search.interval(trials)
-    reason, method = _why(best, trials, name), "least squares"
+    reason, method = _why(best, offered, name), "least squares"
     curve = search.by_least_squares(best.model, best.nugget)
     if published:
         best = curve
@@ -75,6 +76,11 @@ def choose(profile: Profile, search: Search, name: str, published: bool) -> Choi
         reason = "The correlation lasts as long as the record, which cannot show where it ends."
         return Choice(NOT_ESTIMABLE, reason, (min(scales), math.inf), best)
     return Choice(ESTIMATED, reason, (min(scales), max(scales)), best, method)
+
+
+def _faint_wave(trial: Trial) -> bool:
+    """A cosine that is gone before it turns. Long logs favour one once their levels are removed."""
+    return trial.has_wave and trial.parameters[1] < trial.parameters[0] / 2
 
 
 def _relative_error(profile: Profile, memory: float) -> float:

@@ -81,7 +81,7 @@ class _Sum:
         mass = self._at(x, lambda u: ((self.kernel.cdf(u) - cut) * self.shares).sum(axis=1))
         # Next to a bound that difference cancels; there the midpoint rule is the more exact.
         depth = x - self.lower
-        near = depth < 1e-5 * self.widths.min()
+        near = (depth >= 0) & (depth < 1e-5 * self.widths.min())
         if cut.any() and near.any():
             mass[near] = depth[near] * np.exp(self.logpdf(self.lower + depth[near] / 2))
         return np.where(x >= self.upper, 1.0, np.clip(mass, 0.0, 1.0))

@@ -40,7 +40,7 @@ class Tally:
             return cls(levels, counts, 0.0, bins, np.arange(len(levels)))
         origin, step = 2 * low - high, 3 * (high - low) / _BINS
         # numba compiles anew for a strided or read-only array.
-        bins, counts, offsets = _count(np.require(values, requirements="CW"), origin, step)
+        bins, counts, offsets = _count(np.require(values, requirements=["C", "W"]), origin, step)
         inner = np.flatnonzero(counts[:_BINS])
         # The few values beyond the bins are the tails, and each keeps a level of its own.
         far = np.flatnonzero(bins == _BINS)
@@ -54,9 +54,8 @@ class Tally:
     def sums(self, weights: Array | None, part: slice = slice(None)) -> Array:
         """The weight at each level, of a `part` of the values. With no `weights`, they share 1."""
         size = int(self.used.max()) + 1
-        if weights is None:
-            return np.bincount(self.bins[part], minlength=size)[self.used] / len(self.bins)
-        return np.bincount(self.bins[part], weights[part], size)[self.used]
+        sums = np.bincount(self.bins[part], None if weights is None else weights[part], size)
+        return sums[self.used] / (len(self.bins) if weights is None else 1)
 
 
 @numba.njit(cache=True, nogil=True)
