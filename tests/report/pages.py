@@ -14,7 +14,7 @@ _VOID = {"meta", "link", "img", "input", "br"}
 
 
 class Page(HTMLParser):
-    """`text` has the words within each element that has an id, and `figures` each SVG by caption."""
+    """`text` has the words in each element that has an id, and `figures` each SVG by caption."""
 
     def __init__(self, path):
         super().__init__()

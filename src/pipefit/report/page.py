@@ -8,7 +8,7 @@ from collections import defaultdict
 from pathlib import Path
 from typing import Any
 
-from pipefit.quantities import KINDS, TIME_SERIES_KINDS
+from pipefit.quantities import KINDS, STORED_UNIT, TIME_SERIES_KINDS
 from pipefit.report.attention import topics
 from pipefit.report.case_sections import case_section, latest_runs
 from pipefit.report.embedding import Gallery
@@ -78,7 +78,8 @@ def _natural(text: str) -> list[tuple[float, str]]:
 
 
 def _series_order(row: Row) -> tuple[Any, ...]:
-    return KINDS.index(row["kind"]), _natural(row["section"]), _natural(row["series"])
+    quantity = list(STORED_UNIT).index(row["quantity"])
+    return KINDS.index(row["kind"]), _natural(row["section"]), quantity, _natural(row["series"])
 
 
 def _law_order(law: Row) -> tuple[bool, bool, bool]:

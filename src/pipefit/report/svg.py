@@ -1,4 +1,4 @@
-"""Making matplotlib's SVG small: the same picture to a tenth of a point, in a third of the bytes."""
+"""Making matplotlib's SVG small: the same picture, to a tenth of a point."""
 
 from __future__ import annotations
 
