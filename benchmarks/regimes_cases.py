@@ -1,5 +1,8 @@
 """Simulated logs with known changes, and the score of a split. The tests use them too."""
 
+import json
+import re
+
 import numpy as np
 import pandas as pd
 from scipy.signal import lfilter
@@ -28,20 +31,30 @@ def levels(rng, n, ramp=1):
 
 
 def stepped(kind, seed, n=100_000):
-    """One of the four kinds of log in `KINDS`, and its true changes."""
+    """One of the kinds of log in `KINDS`, and its true changes.
+
+    Held logs are polled every tenth reading. They and the ramps are rounded to half an sd.
+    """
     rng = np.random.default_rng(seed)
-    level, changes = levels(rng, n, ramp=100 if kind == "ramps and spikes" else 1)
-    values = level + noise(rng, n, 0.0 if kind == "white noise" else 0.9)
-    if kind == "sample and hold":
+    level, changes = levels(rng, n, ramp=100 if kind == "ramps, spikes" else 1)
+    values = level + noise(rng, n, 0.0 if "white" in kind else 0.9)
+    if "held" in kind:
         values = np.repeat(np.round(2 * values[::10]) / 2, 10)[:n]
-    if kind == "ramps and spikes":
+    if kind == "ramps, spikes":
         spikes = rng.choice(n, n // 1000, replace=False)
         values[spikes] += rng.uniform(5, 20, len(spikes)) * rng.choice([-1, 1], len(spikes))
         values = np.round(2 * values) / 2
     return values, changes
 
 
-KINDS = {"white noise": 0.97, "AR(1) 0.9": 0.97, "sample and hold": 0.97, "ramps and spikes": 0.95}
+# Each with the F1 that is asked of it.
+KINDS = {
+    "white noise": 0.97,
+    "AR(1) 0.9": 0.97,
+    "held white noise": 0.97,
+    "held AR(1) 0.9": 0.97,
+    "ramps, spikes": 0.95,
+}
 CHANGE_FREE = {
     "white noise": (0.0,),
     "AR(1) 0.9": (0.9,),
@@ -72,3 +85,18 @@ def matches(true, found, margin):
 
 def f1(true, found, margin=100):
     return 2 * matches(true, found, margin) / (len(true) + len(found))
+
+
+def well_log_annotations(field_data):
+    """The changes that each of the Turing Change Point Dataset's annotators marked."""
+    sources = pd.read_csv(field_data / "SOURCES.tsv", sep="\t", index_col=0, dtype=str)
+    notes = " ".join(sources.loc["changepoints/tcpd_well_log.json"].dropna())
+    return list(json.loads(re.search(r"\{.*\}", notes)[0]).values())
+
+
+def annotated_f1(annotations, found, margin=5):
+    """That dataset's F1: precision against all annotators, recall against each, and 0 a change."""
+    found, marked = [0, *found], [[0, *changes] for changes in annotations]
+    precision = matches(sorted(set().union(*marked)), found, margin) / len(found)
+    recall = np.mean([matches(changes, found, margin) / len(changes) for changes in marked])
+    return 2 * precision * recall / (precision + recall)

@@ -8,7 +8,7 @@ import numpy as np
 from pipefit.analysis.findings import Findings
 from pipefit.analysis.logs import spoken
 from pipefit.arrays import IntArray
-from pipefit.laws.candidates import FEWEST_TO_TEST
+from pipefit.laws.candidates import FEWEST_TO_FIT, FEWEST_TO_TEST
 from pipefit.laws.fitting import Fit, fit_sample
 from pipefit.laws.registry import law_from_moments
 from pipefit.laws.sample import make_sample
@@ -84,6 +84,9 @@ def _add(
     log: Log, findings: Findings, label: str, fit: Fit, readings: IntArray, columns: dict[str, Any]
 ) -> None:
     scope, period = label.split("/")[-2:]
+    if fit.law is None and fit.verdict == "too_few":
+        reason = f"A law needs {FEWEST_TO_FIT} whole {period}s, and the record has {fit.sample.n}."
+        fit = replace(fit, reason=reason)
     span = {"start": log.times[0], "end": log.times[-1]}
     law_id = findings.add_law(label, fit, scope, reference_period=period, **span, **columns)
     for time, value in zip(log.times[readings], log.values[readings], strict=True):

@@ -11,11 +11,12 @@ from pipefit.analysis.findings import Findings
 from pipefit.analysis.logs import add_trace, extent, log_of, sample_of, warn_of_outages
 from pipefit.analysis.peaks import add_yearly_extremes
 from pipefit.analysis.series_data import SeriesData
+from pipefit.arrays import Array
 from pipefit.laws.fitting import fit_sample
 from pipefit.laws.sample import Sample
 from pipefit.series.log import DAY, YEAR, Log
 from pipefit.series.outages import find_frozen
-from pipefit.series.seasons import SEASONS, Calendar, calendar_of, fit_seasons
+from pipefit.series.seasons import SEASONS, Calendar, SeasonalModel, calendar_of, fit_seasons
 from pipefit.store.schemas.timeseries import SEASONAL_MODELS
 
 # Uneven cover of the year is corrected once it moves the mean or the sd by this many sd.
@@ -32,6 +33,11 @@ def analyse(data: SeriesData, findings: Findings) -> None:
         findings.add_law("overall", findings.fit(sample_of(log)), "overall", **columns)
         return
     calendar, settings = calendar_of(log), data.settings
+    model = fit_seasons(log, calendar)
+    residuals = model.residuals(log)
+    # Once the wave has come round twice it is no chance swing, and only the rest is random.
+    repeated = model.trend is not None and calendar.seen.all()
+    noise = sample_of(replace(log, values=residuals)) if repeated else None
     tie_in = settings.tie_in_temperature if data.quantity == "temperature" else None
     # The difference is the same record on another scale, so it gets the same laws.
     scales = [("", 0.0, columns)]
@@ -42,6 +48,9 @@ def analyse(data: SeriesData, findings: Findings) -> None:
         bounds = settings.bounds and (settings.bounds[0] - zero, settings.bounds[1] - zero)
         plain = sample_of(shifted)
         sample, warnings = _whole_year(shifted, plain, calendar)
+        if noise is not None and noise.n_effective > sample.n_effective:
+            time = noise.correlation_time
+            sample = replace(sample, n_effective=noise.n_effective, correlation_time=time)
         findings.add_law(
             f"{prefix}overall",
             fit_sample(sample, settings.family, bounds=bounds),
@@ -57,7 +66,13 @@ def analyse(data: SeriesData, findings: Findings) -> None:
             for warning in warnings:
                 findings.warn(warning)
     _add_seasons(log, calendar, findings, columns)
-    _add_model(log, calendar, tie_in, findings)
+    findings.add(
+        SEASONAL_MODELS,
+        **_model_columns(log, model, residuals),
+        year_coverage=calendar.coverage,
+        tie_in_temperature=tie_in,
+    )
+    add_correlation(findings, "residual", log.seconds, residuals, "s")
     frozen = find_frozen(log, data.regimes.min_samples, _FROZEN_SCALE)
     warn_of_outages(log, sum(log.weights[start:stop].sum() for start, stop in frozen), findings)
     add_trace(log, findings)
@@ -100,9 +115,7 @@ def _add_seasons(log: Log, calendar: Calendar, findings: Findings, columns: dict
             )
 
 
-def _add_model(log: Log, calendar: Calendar, tie_in: float | None, findings: Findings) -> None:
-    model = fit_seasons(log, calendar)
-    residuals = model.residuals(log)
+def _model_columns(log: Log, model: SeasonalModel, residuals: Array) -> dict[str, Any]:
     unexplained = np.average(residuals**2, weights=log.weights)
     mean = np.average(log.values, weights=log.weights)
     variance = np.average((log.values - mean) ** 2, weights=log.weights)
@@ -115,12 +128,4 @@ def _add_model(log: Log, calendar: Calendar, tie_in: float | None, findings: Fin
             "coldest_day": wave.argmin() + 1.0,
             "r_squared": 1 - unexplained / variance,
         }
-    findings.add(
-        SEASONAL_MODELS,
-        **vars(model),
-        **shape,
-        residual_std=np.sqrt(unexplained),
-        year_coverage=calendar.coverage,
-        tie_in_temperature=tie_in,
-    )
-    add_correlation(findings, "residual", log.seconds, residuals, "s")
+    return {**vars(model), **shape, "residual_std": np.sqrt(unexplained)}

@@ -12,7 +12,7 @@ from pipefit.series.compiled import compiled
 
 _BLOCKS = 64
 # The readings by which a proposal from block means may miss its change.
-_NEAR = 24
+_NEAR = 64
 # Changes smaller than these are no new regime, however certain: in sd, and as a ratio of sds.
 _LEAST_SHIFT, _LEAST_RATIO = 0.3, 1.3
 _SLIGHT_SHIFT = 0.8

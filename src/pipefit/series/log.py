@@ -36,7 +36,9 @@ class Log:
     @classmethod
     def of(cls, times: pd.DatetimeIndex, values: Array, max_hold: float | None = None) -> Log:
         """The log of one or more rows with rising `times`. NaN ends the hold of a value."""
-        seconds = (times.values - times.values[0]) / np.timedelta64(1, "s")
+        seconds = (times.asi8 - times.asi8[0]) / (
+            np.timedelta64(1, "s") / np.timedelta64(1, times.unit)
+        )
         weights = time_weights(seconds, values, max_hold)
         steps = np.diff(seconds)
         origin, last, step = times[0], times[-1], usual_step(steps)

@@ -30,7 +30,7 @@ class Periods:
 
 def periods_of(log: Log, period: str) -> Periods:
     """Divide a log by "day", "month" or "year". A hold that crosses a bound is shared out."""
-    first, last = log.times.values[[0, -1]].astype(f"M8[{_UNITS[period]}]")
+    first, last = (log.times[k].to_datetime64().astype(f"M8[{_UNITS[period]}]") for k in (0, -1))
     starts = np.arange(first, last + 2)
     bounds = (starts.astype("M8[s]") - log.origin.to_datetime64()) / np.timedelta64(1, "s")
     edges = np.searchsorted(log.seconds, bounds)

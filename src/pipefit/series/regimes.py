@@ -94,7 +94,7 @@ def _readings(series: pd.Series) -> tuple[pd.DatetimeIndex, Array]:
         ) from None
     if not np.isfinite(values).any():
         raise InputError("the series holds no valid reading, so there is nothing to split.")
-    repeats = np.flatnonzero(series.index.values[1:] == series.index.values[:-1])
+    repeats = np.flatnonzero(series.index.asi8[1:] == series.index.asi8[:-1])
     if len(repeats):
         same = np.isclose(values[repeats], values[repeats + 1], rtol=0, atol=0, equal_nan=True)
         if not same.all():

@@ -109,6 +109,9 @@ def fit_seasons(log: Log, calendar: Calendar) -> SeasonalModel:
     trend = error = None
     if trended:
         trend = float(best.params[-2])
-        error = float(best.bse[-2] * np.sqrt(correlation_time(best.resid)))
+        # Each term soaks up slow noise, which lowers both the scatter and its correlation time.
+        time = correlation_time(best.resid)
+        left = max(1 - 2 * len(best.params) * time / len(means), 0.25)
+        error = float(best.bse[-2] * np.sqrt(time / left))
     cosines, sines = best.params[:count], best.params[count : 2 * count]
     return SeasonalModel(origin, float(best.params[-1]), trend, error, cosines, sines)
