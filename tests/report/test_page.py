@@ -3,7 +3,7 @@ import shutil
 from collections import Counter
 
 import pytest
-from projects import run, run_json, simulated_yields, write_yields
+from projects import run, run_json, simulated_yields, write_raw, write_yields
 from report.pages import HOSTILE, Page
 
 from pipefit import InputError, open_database, refresh
@@ -88,6 +88,7 @@ def test_the_page_opens_with_what_needs_attention(awkward):
         r"Rejected laws \d pressure/pinned/overall",
         r"Drift 1 tensile/drifting/yield_strength/overall: Since snapshot 000001",
         r"Cases run on other data 1 outdated: Its laws are those of snapshot 000001",
+        r"Targets met, but in doubt 1 outdated: .*point in time",
         r"Constant samples \d pressure/constant/overall",
     ):
         assert re.search(pattern, awkward.text["attention"]), pattern
@@ -121,6 +122,14 @@ def test_users_text_stays_text(awkward):
     assert HOSTILE in awkward.about("thin", "case")
     labels = awkward.labels("tensile/mills/yield_strength: groups by manufacturer")
     assert {f"{HOSTILE} (n = 20)", "A/B (n = 9)"} <= set(labels)
+
+
+def test_a_database_with_no_law_says_so(project, tmp_path):
+    write_raw(project, "pressure/note.csv", "no readings")
+    refresh(project.root)
+    text = Page.of(project.root, tmp_path).text["attention"]
+    assert "holds no law" in text
+    assert "pressure/note.csv" in text
 
 
 def test_a_figure_that_fails_is_named_and_the_page_stands(small, tmp_path, monkeypatch):

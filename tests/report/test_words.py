@@ -38,3 +38,8 @@ def test_a_share_is_not_rounded_to_none_or_all():
 
 def test_exponents_are_typeset():
     assert words.typeset("Pf 5.62e-08 (beta 5.306)") == "Pf 5.62×10⁻⁸ (beta 5.306)"
+
+
+def test_names_sort_by_their_numbers():
+    names = ["-196", "-40", "20", "300", "T", "T_80cm", "T_150cm"]
+    assert sorted(reversed(names), key=words.natural) == names

@@ -6,9 +6,10 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
+from pipefit.reliability.summary import conclusion
 from pipefit.report.case_sections import CaseSection
 from pipefit.report.series_sections import SeriesSection
-from pipefit.report.words import anchor, counted, number, percent
+from pipefit.report.words import anchor, counted, number, percent, typeset
 from pipefit.store.snapshots import Row
 
 # A file that loses more than this share of its readings is worth a look.
@@ -55,6 +56,7 @@ def topics(
         ("Drift", True, _drift(series)),
         ("Cases run on other data", True, _outdated(cases)),
         ("Faults in this report", True, (Item("", fault) for fault in faults)),
+        ("Targets met, but in doubt", False, _doubts(cases)),
         ("Warnings on cases", False, _case_warnings(cases)),
         ("Warnings on series", False, _series_warnings(series)),
         ("Warnings on files", False, _file_warnings(sources)),
@@ -87,6 +89,12 @@ def _targets(cases: Sequence[CaseSection], verdict: str) -> Iterator[Item]:
             pf = f"Pf is {number(run['pf'], 3)}" if answered else "There is no Pf"
             target = f"; the target is {number(run['target_pf'])}" if run["verdict"] else ""
             yield _about_case(case, f"{pf}{target}.")
+
+
+def _doubts(cases: Sequence[CaseSection]) -> Iterator[Item]:
+    for case in cases:
+        if case.standing == "in_doubt":
+            yield _about_case(case, typeset(conclusion(case.run)[-1]))
 
 
 def _outdated(cases: Sequence[CaseSection]) -> Iterator[Item]:

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from pipefit.errors import InputError
+from pipefit.reliability.summary import doubts
 from pipefit.report.case_figures import comparison_figure, drivers_figure, methods_figure
 from pipefit.report.embedding import Gallery, Picture
 from pipefit.store.runs import read_run, run_files
@@ -19,6 +20,11 @@ class CaseSection:
     run: Row
     outdated: bool
     pictures: list[Picture]
+
+    @property
+    def standing(self) -> str | None:
+        """The run's verdict, or "in_doubt" when its target is met but there is cause for doubt."""
+        return "in_doubt" if doubts(self.run) else self.run["verdict"]
 
 
 def latest_runs(processed: Path) -> tuple[list[Row], list[str]]:

@@ -139,8 +139,10 @@ def _probability_plot(axes: Axes, view: LawView, styles: Mapping[str, dict[str, 
         axes.axvspan(values[-1], high, **_BEYOND)
     elif len(scores):
         axes.plot(values, scores, "o", ms=2.6, mew=0, color=INK, zorder=6)
-        axes.axhspan(-reach, scores[0], **_BEYOND)
-        axes.axhspan(scores[-1], reach, **_BEYOND)
+        # Ties hold one end's last point back, so the other end shows how far the sample sees.
+        seen = np.abs(scores).max()
+        axes.axhspan(-reach, -seen, **_BEYOND)
+        axes.axhspan(seen, reach, **_BEYOND)
     lower = {float(ndtri(tail)): label for tail, label in _TAILS.items()}
     upper = {
         -score: f"{1 - float(label):g}" if label.startswith("0") else f"1−{label}"

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import json
-import re
 from collections import defaultdict
 from pathlib import Path
 from typing import Any
@@ -16,7 +15,7 @@ from pipefit.report.saving import destination
 from pipefit.report.selection import is_main, laws_to_draw
 from pipefit.report.series_sections import envelopes, series_section
 from pipefit.report.templating import render
-from pipefit.report.words import counted
+from pipefit.report.words import counted, natural
 from pipefit.store.database import Database
 from pipefit.store.schemas.laws import DISTRIBUTIONS
 from pipefit.store.snapshots import Row
@@ -72,14 +71,9 @@ def _content(database: Database) -> dict[str, Any]:
     }
 
 
-def _natural(text: str) -> list[tuple[float, str]]:
-    """A key that puts T_80cm before T_150cm."""
-    return [(float(n or "inf"), rest) for n, rest in re.findall(r"([0-9]*)([^0-9]*)", text)]
-
-
 def _series_order(row: Row) -> tuple[Any, ...]:
     quantity = list(STORED_UNIT).index(row["quantity"])
-    return KINDS.index(row["kind"]), _natural(row["section"]), quantity, _natural(row["series"])
+    return KINDS.index(row["kind"]), natural(row["section"]), quantity, natural(row["series"])
 
 
 def _law_order(law: Row) -> tuple[bool, bool, bool]:

@@ -18,7 +18,7 @@ from pipefit.report.pressure_figures import loads_figure, regimes_figure
 from pipefit.report.selection import is_drawable
 from pipefit.report.specimen_figures import groups_figure, profile_figure
 from pipefit.report.temperature_figures import envelope_figure, seasons_figure
-from pipefit.report.words import anchor, name
+from pipefit.report.words import anchor, name, natural
 from pipefit.store.database import Database
 from pipefit.store.snapshots import Row
 
@@ -167,8 +167,8 @@ def _draw_groups(section: SeriesSection, outlines: dict[str, Row], gallery: Gall
         title = f"By {attribute}"
         if len(groups) > _MOST_GROUPS:
             title += f": the {_MOST_GROUPS} largest of {len(groups):,} groups"
-            largest = sorted(range(len(groups)), key=lambda k: -groups[k][1]["n"])[:_MOST_GROUPS]
-            groups = [groups[k] for k in sorted(largest)]
+            groups = sorted(groups, key=lambda group: -group[1]["n"])[:_MOST_GROUPS]
+        groups.sort(key=lambda group: natural(group[0]))
         caption = f"{series_id}: groups by {attribute}"
         section.pictures.append(
             gallery.draw(caption, groups_figure, title, overall + groups, outlines, characteristic)

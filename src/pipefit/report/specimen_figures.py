@@ -48,7 +48,11 @@ def groups_figure(
     for minimum in minima:
         label = f"stated minimum, {number(minimum)} {law['unit']}"
         axes.axvline(minimum, color=RED, ls="--", lw=1, label=label)
-    labels = [f"{canvas.literal(label, 28)} (n = {law['n']:,})" for label, law in groups]
+    # Capitals are wider, so fewer of them fit.
+    labels = [
+        f"{canvas.literal(label, 18 if label.isupper() else 28)} (n = {law['n']:,})"
+        for label, law in groups
+    ]
     axes.set_yticks(range(len(groups)), labels, color=INK)
     axes.use_sticky_edges = False
     axes.set(
@@ -77,7 +81,9 @@ def profile_figure(readings: pd.DataFrame, laws: Sequence[Row]) -> Figure:
     axes.axhspan(mean - std, mean + std, color=BLUE, alpha=0.1, lw=0, label="mean ± sd")
     for law in stretches:
         ends = [law["start_position"], law["end_position"]]
-        axes.plot(ends, [law["sample_mean"]] * 2, color=ORANGE, lw=2, label="mean of a stretch")
+        axes.plot(
+            ends, [law["sample_mean"]] * 2, color=ORANGE, lw=2, zorder=5, label="mean of a stretch"
+        )
     axes.margins(x=0.02)
     axes.set(
         title="Profile",

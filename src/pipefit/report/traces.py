@@ -67,7 +67,8 @@ def thin(row: Row, longest_hold_s: float | None = None) -> Trace:
 
 def draw_trace(axes: Axes, trace: Trace, colour: str) -> None:
     # Where spans lie far apart the log was written on change, and its values were held.
-    held = len(trace.time) < _SPANS / 2
+    span = (np.nanmax(trace.time) - trace.time[0]) / _SPANS
+    held = np.any(np.diff(trace.time) > 3 * span)
     if np.any(trace.high > trace.low):
         axes.fill_between(
             trace.time,

@@ -38,6 +38,7 @@ _NAMES = {
     "chi_square": "chi-square",
     "youngs_modulus": "Young's modulus",
     "test_temperature": "test temperature (°C)",
+    "in_doubt": "met, in doubt",
     "degC": "°C",
 }
 
@@ -173,3 +174,12 @@ def parameters(stored: Mapping[str, Any]) -> str:
         for key, value in stored.items()
         if isinstance(value, int | float | str) or (isinstance(value, list) and len(value) <= 4)
     )
+
+
+def natural(text: str) -> list[tuple[float, str]]:
+    """A sorting key that puts T_80cm before T_150cm."""
+    return [
+        (float(n or "inf"), rest)
+        for n, rest in re.findall(r"(^-[0-9]+|[0-9]*)([^0-9]*)", text)
+        if n or rest
+    ]
