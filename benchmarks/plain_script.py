@@ -1,7 +1,8 @@
 """The peer of refresh_scale.py: pandas, ruptures and scipy, as one would glue them together.
 
-Takes a number of processes and the files, and prints the number of regimes. Its penalty is given
-the noise's true long-run variance, so that it finds about the right regimes and no more.
+Takes "plain" or "tuned", a number of processes and the files, and prints the number of regimes.
+The penalty is given the noise's true long-run variance, so that about the right regimes are found.
+"plain" leaves scipy's fits at their defaults; "tuned" fixes the origin, which is far quicker.
 """
 
 import sys
@@ -17,7 +18,7 @@ from scipy import stats
 LONG_RUN_VARIANCE = 0.04**2 * (1 + 0.9) / (1 - 0.9)
 
 
-def analyse(file: str) -> int:
+def analyse(file: str, options: dict[str, float]) -> int:
     warnings.simplefilter("ignore")
     values = pd.read_csv(file, parse_dates=["time"], index_col="time").iloc[:, 0].to_numpy()
     search = ruptures.KernelCPD("linear", min_size=720).fit(values)
@@ -27,10 +28,12 @@ def analyse(file: str) -> int:
         stats.norm.fit(regime)
         stats.gumbel_r.fit(regime)
         for family in (stats.lognorm, stats.gamma, stats.weibull_min):
-            family.fit(regime, floc=0)
+            family.fit(regime, **options)
     return len(ends)
 
 
 if sys.argv[1:] and __name__ == "__main__":
-    with Pool(int(sys.argv[1])) as pool:
-        print(sum(pool.map(analyse, sys.argv[2:], chunksize=1)))
+    style, processes, *files = sys.argv[1:]
+    jobs = [(file, {"floc": 0} if style == "tuned" else {}) for file in files]
+    with Pool(int(processes)) as pool:
+        print(sum(pool.starmap(analyse, jobs, chunksize=1)))

@@ -92,13 +92,11 @@ def main(folder: Path) -> None:
     write_tag(files[0], 0, YEAR + DAY)
     show("adding a day to one tag / the full run", refresh(ten, 1)[0] / full, ("<=", 1 / 3))
 
-    if "--no-peer" not in sys.argv:
-        plain, _, regimes = measure(
-            PYTHON, Path(__file__).with_name("plain_script.py"), CORES, *files
-        )
-        show("plain script: regimes", int(regimes))
-        show("plain script, s", plain)
-        show("10 tags: times faster than the plain script", plain / full, (">=", 10))
+    script = Path(__file__).with_name("plain_script.py")
+    for style in () if "--no-peer" in sys.argv else ("plain", "tuned"):
+        seconds, _, regimes = measure(PYTHON, script, style, CORES, *files)
+        show(f"{style} script, which finds {int(regimes)} regimes, s", seconds)
+        show(f"10 tags: times faster than the {style} script", seconds / full, (">=", 10))
 
     if "--no-hundred" not in sys.argv:
         make_project(folder / "hundred", 100)

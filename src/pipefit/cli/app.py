@@ -14,6 +14,7 @@ from rich.text import Text
 from pipefit.cli import assess, browse, export, fit, history, init, inspect, refresh, report, serve
 from pipefit.cli.output import errors, plain
 from pipefit.errors import InputError
+from pipefit.processes.tuning import tune_process
 from pipefit.version import VERSION
 
 FAILED, BAD_INPUT = 1, 2
@@ -66,9 +67,7 @@ def _options(
 
 
 def main() -> None:
-    # The matrices are small: threads in BLAS only fight the worker processes for cores.
-    for name in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"):
-        os.environ.setdefault(name, "1")
+    tune_process()
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):  # a Cyrillic tag on a Western code page
             stream.reconfigure(errors="backslashreplace")

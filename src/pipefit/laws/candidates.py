@@ -66,8 +66,11 @@ class Candidate:
         return self.verdict != "rejected" and not self.objection
 
 
-def try_family(family: str, evidence: Evidence) -> Candidate:
-    """Fit and test `family` within the bounds. The normal law stays whole, for comparison."""
+def try_family(family: str, evidence: Evidence, aic_to_beat: float = math.inf) -> Candidate:
+    """Fit `family` within the bounds, and test it unless its AIC is above `aic_to_beat`.
+
+    The normal law stays whole, for comparison.
+    """
     sample, cells, bounds = evidence.sample, evidence.cells, evidence.bounds
     objection = ""
     if family == "normal" and bounds != OPEN:
@@ -82,6 +85,10 @@ def try_family(family: str, evidence: Evidence) -> Candidate:
     except InputError as fault:
         return Candidate(family, objection=str(fault))
 
+    likelihood, aic = _likelihood_and_aic(law, evidence)
+    if aic > aic_to_beat:
+        objection = "it fits no clearly better than the adequate first family, so was not tested"
+        return Candidate(family, law, likelihood, aic, objection=objection)
     seen = compare(law, cells)
     error = sampling_error(law, cells, evidence.known)
     if fault_text := _untestable(law, evidence, error):
@@ -101,7 +108,8 @@ def try_family(family: str, evidence: Evidence) -> Candidate:
     return Candidate(
         family,
         law,
-        *_likelihood_and_aic(law, evidence),
+        likelihood,
+        aic,
         p_value,
         seen.misfit,
         verdict,

@@ -35,7 +35,13 @@ def choose(
     """Every candidate tried, the chosen one, and the reason. The first family is the usual one."""
     if evidence.bounds != OPEN:
         families = ["truncated_normal" if name == "normal" else name for name in families]
-    tried = {name: _judged(name, evidence) for name in families if name not in _RICH}
+    tried: dict[str, Candidate] = {}
+    aic_to_beat = math.inf
+    for name in (name for name in families if name not in _RICH):
+        tried[name] = _judged(name, evidence, aic_to_beat)
+        # A log has thousands of stretches, and testing a rival that cannot win is half their cost.
+        if name == families[0] and tried[name].adequate and not evidence.thorough:
+            aic_to_beat = tried[name].aic - _CLEAR_LEAD
     usual = tried.get(families[0])
     if usual and usual.law and evidence.sample.n < FEWEST_TO_TEST:
         return tried, usual, f"The {usual.family} law is assumed: too few values to choose."
@@ -82,9 +88,9 @@ def nearest(candidates: Iterable[Candidate]) -> Candidate:
     return min(candidates, key=lambda candidate: (math.isnan(candidate.p_value), candidate.misfit))
 
 
-def _judged(family: str, evidence: Evidence) -> Candidate:
+def _judged(family: str, evidence: Evidence, aic_to_beat: float = math.inf) -> Candidate:
     """A long record of few slow swings cannot reject a law, however plainly it differs."""
-    candidate = try_family(family, evidence)
+    candidate = try_family(family, evidence, aic_to_beat)
     # The second limit is Kolmogorov's, for as many independent values.
     limit = max(
         _GROSS if evidence.thorough else _GROSS_IN_A_STRETCH, 1.36 / math.sqrt(evidence.sample.n)

@@ -15,6 +15,8 @@ from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from typing import IO
 
+from pipefit.processes.tuning import tune_process
+
 
 @contextmanager
 def child(
@@ -60,6 +62,7 @@ def _watch_parent() -> None:
 
 
 if __name__ == "__main__":
+    tune_process()
     threading.Thread(target=_watch_parent, daemon=True).start()
     sys.argv = sys.argv[1:]
     runpy.run_module(sys.argv[0], run_name="__main__")

@@ -13,6 +13,7 @@ from contextvars import ContextVar
 from typing import Any, TypeVar
 
 from pipefit.errors import InputError
+from pipefit.processes.tuning import tune_process
 
 T = TypeVar("T")
 
@@ -75,5 +76,6 @@ def _follow_parent() -> None:
             parent.join()
         os._exit(1)
 
+    tune_process()
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent answers Ctrl-C for all
     threading.Thread(target=watch, daemon=True).start()
