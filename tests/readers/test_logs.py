@@ -116,6 +116,7 @@ def test_a_missing_code_costs_only_its_cell(values_of, code):
 def test_a_code_among_its_like_is_a_reading(values_of):
     assert values_of(wide("P (kPa)", "7990", "7999", "-9999"))["P"] == [7.99, 7.999]
     assert values_of(wide("T (degC)", "84.5", "85.0", "83"), "temperature")["T"] == [84.5, 85, 83]
+    assert values_of(wide("P (kPa)", "800", "999", "1200"))["P"] == [0.8, 0.999, 1.2]
     assert values_of(wide("P (MPa)", "5.4", "0", "5.5"), missing=0)["P"] == [5.4, 5.5]
 
 
@@ -402,3 +403,14 @@ def test_a_sensor_that_died_keeps_its_earlier_readings(values_of):
 
 def test_kelvin_under_a_celsius_header_is_doubted(read_text):
     assert "check `unit`" in read_text(wide("T (degC)", "275"), "temperature").warnings[0]
+
+
+def test_a_description_says_what_an_opaque_tag_measures(values_of):
+    text = wide("Tag;Description;Value", "A1;Inlet pressure;5.4", "A2;Gas temperature;5.6")
+    assert values_of(text, unit="MPa") == {"A1": [5.4]}
+
+
+@pytest.mark.parametrize("head", ["Time,A,B\nDepth (cm),50,100", "Depth (cm),50,100\nTime,A,B"])
+def test_a_row_of_depths(read_text, head):
+    frame = read_text(f"{head}\n2024-01-13,1,2\n", "temperature", unit="degC").frame
+    assert frame[["series", "depth"]].to_numpy().tolist() == [["A", 0.5], ["B", 1]]

@@ -46,6 +46,7 @@ def test_a_workbook_with_one_far_cell_is_refused(read_text):
     ("content", "cause"),
     [
         pytest.param(LOG + "5" * (limits.LINE_BYTES + 1), "line 3 is longer", id="line"),
+        pytest.param("5" * 5 * limits.LINE_BYTES, "line 1 is longer", id="first line"),
         pytest.param(LOG + "1," * limits.COLUMNS + "1\n", "10,000 columns", id="columns"),
         (b"%PDF-1.7", "PDF"),
         (b"\x1f\x8b\x08 cut", "gzip archive is damaged"),

@@ -368,3 +368,10 @@ def test_limits_beside_a_result_are_not_specimens(read_text, values_of):
 )
 def test_certificates(values_of, text):
     assert values_of(text, "tensile") == {"yield_strength": [466]}
+
+
+def test_another_table_below_is_not_read_as_more_rows(read_text):
+    readings = read_text("Specimen,YS (MPa)\nS1,466\nS2,470\nSpecimen,HV10\nS1,190\n", "tensile")
+    assert readings.frame["value"].tolist() == [466, 470]
+    assert readings.rejected["line"].tolist() == [5]
+    assert "table at line 4" in readings.warnings[0]

@@ -206,3 +206,7 @@ def test_a_zone_in_the_file_beats_the_hint(read_text):
     readings = read_text(log(["2024-01-31 17:04"], "Time (UTC+2)"), timezone="UTC")
     assert instants(readings) == ["2024-01-31 15:04:00"]
     assert "`timezone`" in readings.warnings[0]
+
+
+def test_unix_times_under_any_name(read_text):
+    assert instants(read_text(log([1706713440, 1706713500], "t")))[0] == "2024-01-31 15:04:00"

@@ -6,6 +6,7 @@ import re
 import unicodedata
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from itertools import accumulate
 from typing import TypeAlias, TypeVar
 
 import numpy as np
@@ -67,6 +68,24 @@ def in_parallel(work: Callable[[Item], Result], items: Sequence[Item]) -> list[R
         return list(pool.map(work, items))
 
 
+def new_array(length: int, dtype: type) -> np.ndarray:
+    """An unfilled array from Arrow's pool, which reuses memory where numpy would map it anew."""
+    return np.frombuffer(pa.allocate_buffer(length * np.dtype(dtype).itemsize), dtype)
+
+
+def map_chunks(work: Callable[[pa.Array], pa.Array], cells: Cells, dtype: type) -> np.ndarray:
+    """`work` on each chunk of `cells`, gathered into one array."""
+    result = new_array(len(cells), dtype)
+    starts = accumulate(map(len, cells.chunks), initial=0)
+
+    def fill(job: tuple[pa.Array, int]) -> None:
+        chunk, start = job
+        result[start : start + len(chunk)] = work(chunk).to_numpy(zero_copy_only=False)
+
+    in_parallel(fill, list(zip(cells.chunks, starts, strict=False)))
+    return result
+
+
 def cells_of(texts: Sequence[str]) -> Cells:
     return pa.chunked_array([pa.array(texts, pa.string())])
 
@@ -81,9 +100,13 @@ def filled(cells: Cells) -> BoolArray:
     return np.asarray(cells.is_valid() if typed else pc.not_equal(cells, ""), dtype=bool)
 
 
+def cannot_be_number(cells: pa.Array) -> pa.Array:
+    """Which cells start as no plain number does. Letters sort after digits, so compare."""
+    return pc.or_(pc.greater(cells, ":"), pc.less(cells, "+"))
+
+
 def is_wordy(cells: Cells) -> BoolArray:
-    """Which cells cannot start a number. Letters sort after digits, so comparing is enough."""
-    return np.asarray(pc.or_(pc.greater(cells, ":"), pc.less(cells, "+")), dtype=bool)
+    return map_chunks(cannot_be_number, cells, bool)
 
 
 def pick(cells: Cells, rows: IntArray) -> Cells:

@@ -79,6 +79,8 @@ def find_channels(table: Table, timelines: list[Timeline], account: Account) -> 
     channels = []
     for name, depth, rows in tagged_rows(table, keys, account):
         tag = parse_label(name, account.kind)
+        for described in table.with_role("description")[:1] if tag.role is None else ():
+            tag = replace(tag, role=parse_label(str(described.cells[rows[0]]), account.kind).role)
         for column in columns:
             own = column.label
             if own.role == "value":

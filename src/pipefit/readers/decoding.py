@@ -147,9 +147,5 @@ def _check_line_lengths(data: bytes) -> None:
     while len(data) - start > limits.LINE_BYTES:
         end = data.rfind(b"\n", start, start + limits.LINE_BYTES + 1)
         if end < 0:
-            line = data.count(b"\n", 0, start) + 1
-            raise InputError(
-                f"line {line} is longer than the limit of {limits.LINE_BYTES:,} bytes. "
-                "Export the table with one row a line."
-            )
+            raise limits.long_line(data.count(b"\n", 0, start) + 1)
         start = end + 1

@@ -21,7 +21,14 @@ from pipefit.errors import InputError
 from pipefit.quantities import TIME_SERIES_KINDS
 from pipefit.readers import limits
 from pipefit.readers.account import Account
-from pipefit.readers.cells import PADDING, filled, in_parallel, is_number, is_value, share
+from pipefit.readers.cells import (
+    PADDING,
+    in_parallel,
+    is_number,
+    is_value,
+    new_array,
+    share,
+)
 from pipefit.readers.delimiters import NAMES, SPACES, find_delimiter, spaces_to_tabs, split_line
 from pipefit.readers.table import Grid, Row
 
@@ -33,11 +40,17 @@ _QUOTED_ROW = re.compile(r'"(?=.*[,;\t])(?:[^"]|"")*"')
 
 @dataclass(frozen=True)
 class Block:
-    """Rows by the column; each row's line, from 0; and the number of lines in all."""
+    """Rows by the column, and the number of lines that they were read from.
+
+    `lines` gives each row's line, from 0; it is None when every line is one row.
+    """
 
     columns: list[pa.Array]
-    lines: IntArray
+    lines: IntArray | None
     length: int
+
+    def __len__(self) -> int:
+        return self.length if self.lines is None else len(self.lines)
 
 
 def read_delimited(data: bytes, account: Account) -> Grid:
@@ -73,16 +86,20 @@ def read_delimited(data: bytes, account: Account) -> Grid:
 def join_blocks(blocks: list[Block]) -> tuple[list[pa.ChunkedArray], IntArray]:
     """The columns of all `blocks`, padded to one width, and each row's line from 1."""
     width = max(len(block.columns) for block in blocks)
-    limits.check_shape(sum(len(block.lines) for block in blocks), width)
-    blank = pa.repeat("", max(len(block.lines) for block in blocks))
+    sizes = list(map(len, blocks))
+    limits.check_shape(sum(sizes), width)
+    blank = pa.repeat("", max(sizes))
     columns = [
-        pa.chunked_array(
-            [b.columns[i] if i < len(b.columns) else blank[: len(b.lines)] for b in blocks]
-        )
+        pa.chunked_array([b.columns[i] if i < len(b.columns) else blank[: len(b)] for b in blocks])
         for i in range(width)
     ]
-    starts = np.cumsum([1] + [block.length for block in blocks])
-    return columns, np.concatenate([b.lines + at for b, at in zip(blocks, starts, strict=False)])
+    lines, every = new_array(sum(sizes), np.int64), np.arange(max(sizes))
+    row, line = 0, 1
+    for block, size in zip(blocks, sizes, strict=True):
+        own = every[:size] if block.lines is None else block.lines
+        np.add(own, line, out=lines[row : row + size])
+        row, line = row + size, line + block.length
+    return columns, lines
 
 
 def block_of(rows: list[Row], lines: list[int], length: int) -> Block:
@@ -145,13 +162,28 @@ def _parse(data: bytes, start: int, stop: int, delimiter: str) -> Block:
 
 
 def _trimmed(table: pa.Table) -> Block:
-    columns = [pc.ascii_trim(cells.combine_chunks(), PADDING) for cells in table.columns]
+    columns = [_without_padding(cells.chunk(0)) for cells in table.combine_chunks().columns]
     used = np.zeros(len(table), bool)
     for cells in columns:
-        used |= filled(cells)
+        used |= np.diff(_offsets(cells)) > 0
         if used.all():
-            return Block(columns, np.arange(len(table)), len(table))
+            return Block(columns, None, len(table))
     return Block([cells.filter(used) for cells in columns], np.flatnonzero(used), len(table))
+
+
+def _offsets(cells: pa.Array) -> np.ndarray:
+    return np.frombuffer(cells.buffers()[1], np.int32, len(cells) + 1)
+
+
+def _without_padding(cells: pa.Array) -> pa.Array:
+    """Trimming copies the column, so first look at each cell's first and last byte."""
+    offsets = _offsets(cells)
+    if offsets[-1] == 0:
+        return cells
+    text = np.frombuffer(cells.buffers()[2], np.uint8, offsets[-1])
+    edges = (offsets[:-1], offsets[1:] - 1)
+    padded = text.min() <= 32 and any(text.take(at, mode="clip").min() <= 32 for at in edges)
+    return pc.ascii_trim(cells, PADDING) if padded else cells
 
 
 def records(lines: list[str], delimiter: str) -> Iterator[tuple[int, Row]]:

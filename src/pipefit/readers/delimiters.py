@@ -92,17 +92,21 @@ def spaces_to_tabs(lines: list[str]) -> tuple[list[str], dict[int, str]]:
         _wide_gaps if joined <= len(body) / 10 and max(map(len, gapped), default=0) > 1 else _tokens
     )
     width = Counter(len(split(line)) for line in body).most_common(1)[0][0] if body else 1
-    rows, damaged = [], {}
+    rows, damaged, begun = [], {}, False
     header: tuple[int, bool] | None = None
     for number, line in enumerate(lines, 1):
         row = split(line)
-        if not any(map(is_value, row)) or not (len(row) == width or DATE.match(line.strip())):
-            row = _names(line, width) or ([line.strip()] if _STATEMENT.match(line) else row)
-        if len(row) != width and any(map(is_value, row)):
-            # With no mark for an empty cell, there is no telling which one is missing.
-            damaged[number] = "another number of cells than the other rows"
-        elif not any(map(is_value, row)) and re.search(r"[^\W\d]", line):
-            header = header if header and header[1] else (number, len(row) == width)
+        if len(row) != width or not (line.lstrip()[:1].isdigit() or any(map(is_value, row))):
+            if not DATE.match(line.strip()):
+                row = _names(line, width) or ([line.strip()] if _STATEMENT.match(line) else row)
+            if not any(map(is_value, row)):
+                if re.search(r"[^\W\d]", line) and not begun and not (header and header[1]):
+                    header = (number, len(row) == width)
+            elif len(row) != width:
+                # With no mark for an empty cell, there is no telling which one is missing.
+                damaged[number] = "another number of cells than the other rows"
+        else:
+            begun = True
         rows.append("\t".join(row))
     if header and not header[1] and not _STATEMENT.match(lines[header[0] - 1]):
         raise InputError(

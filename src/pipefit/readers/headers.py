@@ -41,7 +41,9 @@ def labels_of(rows: list[Row], at: int, data: list[Row], kind: str) -> tuple[lis
     units_row = next((i for i in below + above[::-1] if _is_units(rows[i], names, kind)), -1)
     bands = [_spread(rows[index]) for index in above[::-1] if index != units_row]
     others = [rows[index] for index in below if index != units_row]
-    corner = parse_label(names[0], kind)
+    # "Depth (m),0.5,1.0", as the header or beside it.
+    corners = [(row, parse_label(row[0], kind)) for row in rows[max(at - 3, 0) :]]
+    depths = [(row, corner.unit_text) for row, corner in corners if corner.has("length")]
     labels: list[Label] = []
     for place, name in enumerate(names):
         unit = rows[units_row][place].strip("()[] ") if units_row >= 0 else ""
@@ -53,8 +55,7 @@ def labels_of(rows: list[Row], at: int, data: list[Row], kind: str) -> tuple[lis
             merged = f"{_spread(names)[place]} {under}".strip() if under else ""
             name = over or merged
         notes = tuple(row[place] for row in others + bands if row[place])
-        if is_number(name) and corner.has("length"):  # "Date/Depth (m),0.5,1.0"
-            notes += (f"{name} {corner.unit_text}",)
+        notes += tuple(f"{row[place]} {unit}" for row, unit in depths if is_number(row[place]))
         labels.append(_label(name, unit, notes, kind))
     return drop_channel_letters(labels), units_row
 

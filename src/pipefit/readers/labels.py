@@ -97,10 +97,10 @@ def _split(text: str, kind: str) -> tuple[str, str]:
             return rest or text, found[1].strip()
     if found_percent := re.search(r"[(\[]% (?:in|on) [^)\]]*[)\]]", text):
         return text.replace(found_percent[0], "").strip(), "%"
-    first, *rest = text.split(", ")
-    for index, piece in enumerate(rest[:-1]):  # "Temp, °C, probe 2"
+    pieces = text.split(", ")
+    for piece in pieces[1:-1]:  # "Temp, °C, probe 2"
         if is_unit(piece) and len(piece) > 1:
-            return " ".join([first, *rest[:index], *rest[index + 1 :]]), piece
+            return " ".join(other for other in pieces if other != piece), piece
     for gap in _SEPARATOR.finditer(text):
         name, unit = text[: gap.start()].strip(), text[gap.end() :]
         if find_unit(unit) is None and find_unit(unit.replace("_", "/")):

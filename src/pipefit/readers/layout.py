@@ -85,10 +85,11 @@ def _best_header(rows: list[Row], block: range, data: list[Row], account: Accoun
     """Among a `block` of rows of words, the one that names the columns of `data`."""
     used = {index for row in data for index, cell in enumerate(row) if cell}
 
-    def merit(index: int) -> tuple[bool, int, int, int]:
+    def merit(index: int) -> tuple[int, ...]:
         named = {place for place, cell in enumerate(rows[index]) if cell}
         covered = len(named & used)
-        return covered > 1, names_known(rows[index], account), covered, index
+        wordy = not any(map(is_number, rows[index]))
+        return covered > 1, names_known(rows[index], account), covered, wordy, index
 
     def could_be(row: Row) -> bool:
         cells = [cell for cell in row if cell]
@@ -175,9 +176,8 @@ def _later_sections(grid: Grid, first: _Section, account: Account) -> list[_Sect
         floor = (sections[-1] if sections else first).start
         if index <= floor or any(map(is_date, row)):
             continue
-        timed = kind in TIME_SERIES_KINDS and parse_label(row[0], kind).role == "time"
-        names = not any(map(is_value, row)) and names_known(row, account) > 1
-        if row != header and not timed and not names:
+        after_gap = grid.lines[index] > grid.lines[index - 1] + 1
+        if row != header and not _is_new_header(row, header, after_gap, account):
             continue
         low = max(index - 4 * _HEADER_BLOCK, floor + 1)
         near = grid.rows(low, index + _HEADER_BLOCK)
@@ -191,6 +191,18 @@ def _later_sections(grid: Grid, first: _Section, account: Account) -> list[_Sect
             sections.append(_Section(top, index, start))
             limits.check(len(sections), limits.TABLES, "headers")
     return sections
+
+
+def _is_new_header(row: Row, header: Row | None, after_gap: bool, account: Account) -> bool:
+    """Whether a row among the data names columns. A failed test's row has only words too."""
+    in_log = account.kind in TIME_SERIES_KINDS
+    if in_log and parse_label(row[0], account.kind).role == "time":
+        return True
+    if any(map(is_value, row)):
+        return False
+    known = names_known([cell for cell in row if len(cell) > 1], account)
+    set_apart = after_gap or (header is not None and bool(row[0]) and row[0] == header[0])
+    return known > 1 or (known == 1 and set_apart and not in_log)
 
 
 def _table(grid: Grid, section: _Section, stop: int, account: Account) -> Table:

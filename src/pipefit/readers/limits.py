@@ -37,3 +37,10 @@ def check_unpacked(size: int, packed: int) -> None:
             f"it unpacks to more than the limit of {PACKING_RATIO} times its size. If it really "
             "holds readings, unpack it or save it as CSV."
         )
+
+
+def long_line(line: int) -> InputError:
+    return InputError(
+        f"line {line} is longer than the limit of {LINE_BYTES:,} bytes. "
+        "Export the table with one row a line."
+    )

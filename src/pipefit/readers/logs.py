@@ -13,7 +13,7 @@ from pipefit.arrays import Array, BoolArray, IntArray
 from pipefit.errors import InputError
 from pipefit.quantities import QUANTITIES, STORED_UNIT
 from pipefit.readers.account import Account, at_lines
-from pipefit.readers.cells import filled
+from pipefit.readers.cells import filled, new_array
 from pipefit.readers.channels import Channel, depth_of, find_channels, with_evident_roles
 from pipefit.readers.choosing import choose
 from pipefit.readers.quality import bad_rows, is_verdict
@@ -230,11 +230,13 @@ def log_frame(tracks: list[Track], account: Account) -> pd.DataFrame:
         return pd.Categorical.from_codes(np.repeat(kinds.codes, sizes), dtype=kinds.dtype)
 
     times = _joined([track.times for track in whole]).view("datetime64[us]")
+    positions = new_array(len(times), float)
+    positions.fill(np.nan)
     frame = {
         "series": categories([track.name for track in whole]),
         "quantity": categories([track.quantity for track in whole]),
         "time": pd.DatetimeIndex(times.view(np.int64), dtype="datetime64[us, UTC]", copy=False),
-        "position": np.full(len(times), np.nan),
+        "position": positions,
         "value": _joined([track.values for track in whole]),
         "line": _joined([track.lines for track in whole]),
     }

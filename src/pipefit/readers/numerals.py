@@ -13,10 +13,11 @@ import pyarrow.compute as pc
 from pipefit.arrays import Array
 from pipefit.errors import InputError
 from pipefit.readers.account import Account
-from pipefit.readers.cells import Cells, encode, in_parallel, matching
+from pipefit.readers.cells import Cells, cannot_be_number, encode, map_chunks, matching
 from pipefit.readers.table import Column, Table
 
 _EXPONENT = r"(?:[eE][-+]?\d+)?"
+_SWAP = bytes.maketrans(b".,", b",.")
 _OTHER = {".": ",", ",": "."}
 # "1,234" and "1.234": a fraction to some and a thousand to others.
 _EITHER = {mark: rf"[-+]?[1-9]\d{{0,2}}[{mark}]\d{{3}}" for mark in ".,"}
@@ -28,16 +29,52 @@ _WRITTEN_WITH = {
 
 
 def parse_numbers(column: Column, table: Table, account: Account) -> Array:
-    """The number in each cell of `column`; NaN where there is none."""
+    """The number in each cell of `column`; NaN where there is none, or it is not finite."""
+    numbers = _parse(column, table, account)
+    numbers[np.isinf(numbers)] = np.nan
+    return numbers
+
+
+def _parse(column: Column, table: Table, account: Account) -> Array:
     if column.cells.type == pa.float64():
-        return np.array(column.cells, dtype=float)
+        return np.asarray(column.cells).copy()
     if column.cells.type != pa.string():
         return np.full(len(column.cells), np.nan)
     hinted, typed = account.hints.decimal, table.delimiter is None
-    if hinted == "." or typed or (hinted is None and _points_are_plain(column, table)):
+    shown = [mark for mark in ".," if _shows_decimal(column.sample, mark)]
+    usual = ["."] if table.delimiter == "," else []
+    marks: list[str] = ["."] if typed else [hinted] if hinted else shown or usual
+    if len(marks) == 1:
+        mark = marks[0]
         with suppress(pa.ArrowInvalid):
-            parts = in_parallel(lambda part: part.cast(pa.float64()), column.cells.chunks)
-            return np.concatenate([np.zeros(0), *(part.to_numpy() for part in parts)])
+            numbers = map_chunks(lambda part: _cast(part, mark), column.cells, float)
+            worded = np.flatnonzero(np.isnan(numbers))
+            if len(worded):
+                texts, codes = encode(column.text_at(worded))
+                numbers[worded] = _read_with(_respelt(texts), mark)[codes]
+            if mark == ",":
+                account.detected["decimal"] = mark
+            return numbers
+    return _parse_any(column, table, account)
+
+
+def _cast(cells: pa.Array, mark: str) -> pa.Array:
+    """Plain numbers with one decimal mark, and null for words. Anything else raises."""
+    if mark == ",":
+        # Swapping the bytes is quicker than replacing text, and a point then fails the cast.
+        valid, offsets, text = cells.buffers()
+        swapped = (text or pa.py_buffer(b"")).to_pybytes().translate(_SWAP)
+        buffers = [valid, offsets, pa.py_buffer(swapped)]
+        cells = pa.Array.from_buffers(cells.type, len(cells), buffers, offset=cells.offset)
+    try:
+        return cells.cast(pa.float64())
+    except pa.ArrowInvalid:
+        return pc.if_else(cannot_be_number(cells), None, cells).cast(pa.float64())
+
+
+def _parse_any(column: Column, table: Table, account: Account) -> Array:
+    """Each distinct text on its own, so that the spellings may be mixed."""
+    hinted, typed = account.hints.decimal, table.delimiter is None
     texts, codes = encode(column.cells)
     texts = _respelt(texts)
     read_as = {mark: _read_with(texts, mark) for mark in ".,"}
@@ -67,10 +104,6 @@ def parse_numbers(column: Column, table: Table, account: Account) -> Array:
     if ((values == read_as[","]) & (values != read_as["."])).any():
         account.detected["decimal"] = ","
     return values[codes]
-
-
-def _points_are_plain(column: Column, table: Table) -> bool:
-    return table.delimiter == "," or _shows_decimal(column.sample, ".")
 
 
 def _shows_decimal(texts: list[str], mark: str) -> bool:

@@ -13,7 +13,7 @@ from pipefit.errors import InputError
 from pipefit.quantities import QUANTITIES
 from pipefit.readers.account import Account, listing
 from pipefit.readers.attributes import read_attributes
-from pipefit.readers.cells import distinct, filled, is_number, share
+from pipefit.readers.cells import as_text, encode, filled, is_number, matching, share
 from pipefit.readers.positions import find_positions, lengths
 from pipefit.readers.table import Column, Table
 from pipefit.readers.values import (
@@ -163,10 +163,11 @@ def _summary_rows(table: Table, results: list[Column], account: Account) -> Bool
     others = [column for column in table.columns if column not in results and column.sample]
     first = [c for c in others if table.columns.index(c) < table.columns.index(results[0])]
     for column in dict.fromkeys([*first[:3], *others[:1], *others[-1:], *results]):
-        texts, codes = distinct(column.cells)
-        spelt = ["" if is_number(text) else words(text) for text in texts]
+        texts, codes = encode(column.cells)
+        wordy = np.flatnonzero(matching(texts, r"\PN.*"))
+        spelt = [words(text) for text in texts.take(wordy).to_pylist()]
         symbols = _STATISTICS if {"x", "s"} <= set(spelt) and "y" not in spelt else ()
-        marked = np.array([bool(SUMMARY.match(t)) or t in symbols for t in spelt], bool)[codes]
+        marked = np.isin(codes, wordy[[bool(SUMMARY.match(t)) or t in symbols for t in spelt]])
         # Summaries are few or come last; a column of "min" and "max" throughout is a label.
         if not marked[:1].all() or marked.mean() < 0.3:
             summary |= marked
@@ -225,8 +226,7 @@ def _rows_by_column(columns: list[Column], account: Account) -> list[tuple[Colum
 
 
 def _has_digits(column: Column) -> BoolArray:
-    texts, codes = distinct(column.cells)
-    return np.array([bool(re.search(r"\d", text)) for text in texts], bool)[codes]
+    return matching(as_text(column.cells), r"(?s).*\d.*")
 
 
 def _values(

@@ -11,7 +11,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from pipefit.arrays import Array, BoolArray, IntArray
-from pipefit.readers.cells import Cells, encode, in_parallel, matching, sample, share
+from pipefit.readers.cells import Cells, encode, in_parallel, map_chunks, matching, sample, share
 from pipefit.readers.dates import DAY, read_days
 from pipefit.readers.zones import NO_TIME, offset_of
 
@@ -115,8 +115,7 @@ def from_text(cells: Cells, order: str | None = None, witness: Array | None = No
         zoned = re.search(r":\d\d.*(Z|[-+]\d\d:?\d\d)$", texts[0]) is not None
         try:
             kind = pa.timestamp("us", "UTC" if zoned else None)
-            parts = in_parallel(lambda part: part.cast(kind).view(pa.int64()), cells.chunks)
-            micros = np.concatenate([part.to_numpy() for part in parts])
+            micros = map_chunks(lambda part: part.cast(kind).view(pa.int64()), cells, np.int64)
             if micros.min() > -25_000 * DAY and micros.max() < 84_000 * DAY:  # 1901 to 2200
                 return Stamps(micros, zoned, "ymd")
         except pa.ArrowInvalid:

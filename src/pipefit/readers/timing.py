@@ -50,9 +50,9 @@ def find_timelines(table: Table, account: Account) -> list[Timeline]:
         dated = _hinted(table, account.hints.time_column, dated)
     elif not dated:
         counted = [c for c in table.with_role("time") if share(c.sample, is_number) > 0.5]
-        first = table.columns[:1] if table.columns and not table.columns[0].label.text else []
+        bare = [column for column in table.columns if not column.label.unit_text]
         hinted = table.with_role("time")[:1] if account.hints.date_format else []
-        dated = counted[:1] or hinted or [c for c in first if _counts_time(c)]
+        dated = counted[:1] or hinted or [column for column in bare if _counts_time(column)][:1]
     fields = _field_columns(table)
     in_fields = {"year", "month", "day"} <= set(fields) and not account.hints.time_column
     if in_fields and not any(map(_holds_dates, dated)):
@@ -74,11 +74,15 @@ def find_timelines(table: Table, account: Account) -> list[Timeline]:
 def _holds_dates(column: Column) -> bool:
     if pa.types.is_timestamp(column.cells.type):
         return bool(column.sample)
-    return share(column.sample[::4], is_date) > (0.3 if column.label.role == "time" else 0.6)
+    some = column.sample[:: 1 + len(column.sample) // 100]
+    return share(some, is_date) > (0.3 if column.label.role == "time" else 0.6)
 
 
 def _counts_time(column: Column) -> bool:
-    return share(column.sample, re.compile(r"1\d{9}(\d{3})?|(19|20)\d{6,12}").fullmatch) > 0.9
+    """Whether cells are Unix times of this century, or dates such as 20031001, and move on."""
+    unix = re.compile(r"1\d{9}(\d{3}){0,3}(\.\d+)?").fullmatch
+    fitting = share(column.sample, lambda text: unix(text) or stamps.is_compact(text))
+    return fitting > 0.9 and len(set(column.sample)) > 1
 
 
 def _holds_clocks(column: Column) -> bool:

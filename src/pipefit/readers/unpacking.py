@@ -5,7 +5,6 @@ from __future__ import annotations
 import gzip
 import io
 import stat
-import zipfile
 import zlib
 from collections.abc import Iterator
 from pathlib import Path
@@ -14,9 +13,7 @@ from pipefit.errors import InputError
 from pipefit.readers import limits
 from pipefit.readers.account import Account
 
-# What a damaged archive raises, at any depth of the standard library.
-ARCHIVE_FAULTS = (zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError, ValueError)
-
+_GZIP = b"\x1f\x8b"
 _UNREAD = {
     b"%PDF": "a PDF document",
     b"\x89PNG": "a picture",
@@ -38,16 +35,25 @@ def load(path: Path, account: Account) -> bytes:
         if not stat.S_ISREG(status.st_mode):
             raise InputError("it is not a file. Name one file, or put a folder under data/raw.")
         limits.check(status.st_size, limits.FILE_BYTES, "bytes")
+        with path.open("rb") as file:
+            _refuse_endless_line(file.read(4 * limits.LINE_BYTES + 8))
         data = path.read_bytes()
     except OSError as error:
         raise InputError(f"it cannot be opened ({error.strerror}). Check the path.") from error
-    if data.startswith(b"\x1f\x8b"):
+    if data.startswith(_GZIP):
         account.detected["compression"] = "gzip"
         data = _gunzip(data)
     for start, what in _UNREAD.items():
         if data.startswith(start):
             raise InputError(f"it is {what}. Export the table as CSV, a workbook or Parquet.")
     return data
+
+
+def _refuse_endless_line(head: bytes) -> None:
+    """Spare reading a large file that has no line end in sight, in any encoding."""
+    is_text = len(head) > 4 * limits.LINE_BYTES and not head.startswith((b"PAR1", b"PK", _GZIP))
+    if is_text and b"\n" not in head and b"\r" not in head:
+        raise limits.long_line(1)
 
 
 def _gunzip(packed: bytes) -> bytes:
@@ -65,7 +71,5 @@ def _gunzip(packed: bytes) -> bytes:
             if size <= limits.ANY_RATIO_BYTES:
                 kept.append(piece)
         return b"".join(kept if size <= limits.ANY_RATIO_BYTES else pieces())
-    except InputError:
-        raise
-    except ARCHIVE_FAULTS as error:
+    except (gzip.BadGzipFile, zlib.error, EOFError) as error:
         raise InputError(f"the gzip archive is damaged ({error}). Copy it again.") from None

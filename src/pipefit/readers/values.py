@@ -30,7 +30,7 @@ _CODES = np.array(
         *(-99, -99.9, -99.99, -888.88, -888.9, -999.25, -32768, 65535, -(2**31), 2**31 - 1),
     ]
 )
-_NO_VALUE = r"(?i)nan|#?n/?a|null|none|nil|[-–—.?*]+|н/д|нет|немає"
+_NO_VALUE = r"(?i)nan|[-+]?inf|#?n/?a|null|none|nil|[-–—.?*]+|н/д|нет|немає"
 _WITH_UNIT = r"^(?P<number>[-+−]?[\d.,' ]*\d) ?(?P<unit>[^\d\s.,+eE-].{0,11})$"
 _REASONS_SPELT = 20
 
@@ -201,7 +201,10 @@ def coded_missing(numbers: Array, account: Account) -> BoolArray:
     if suspect.any():
         real = numbers[~suspect & ~missing & np.isfinite(numbers)]
         for code in np.unique(numbers[suspect]):
-            if not (np.abs(real - code) <= 0.15 * abs(code)).any():
+            among = (
+                min(np.count_nonzero(real < code), np.count_nonzero(real > code)) > len(real) / 100
+            )
+            if not among and not (np.abs(real - code) <= 0.15 * abs(code)).any():
                 missing |= numbers == code
     return missing
 

@@ -45,6 +45,7 @@ _LOG = {
         r"asset|назва|имя|наименование|станція|станция|свердловина|скважина|об єкт|объект)"
         rf"{_NUMBER}$"
     ),
+    "description": r"^(?:tag )?(?:desc|description|descriptor|опис|описание)$",
     "value": (
         r"^(?:var|tag|float|int|real|raw|numeric|measured|process)? ?"
         r"(?:value|val|reading|pv|wert|значення|значение|показ\w*)(?: y)?$"
