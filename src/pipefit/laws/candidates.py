@@ -25,6 +25,7 @@ FEWEST_TO_FIT, FEWEST_TO_TEST = 5, 8
 # The chance below which a sample's own extreme counts as one that the law denies.
 _OUTLANDISH = 5e-4
 _MOST_COMPONENTS = 4
+VALUES_PER_PARAMETER = 10
 # The misfit of a kernel estimate is looked for at about this many places.
 _KERNEL_PROBES = 250
 
@@ -156,7 +157,8 @@ def _best_mixture(evidence: Evidence) -> Parametric:
     if len(cells) < 7:
         raise InputError("two components need seven distinct values or more.")
     best, least = None, math.inf
-    for components in range(2, min(_MOST_COMPONENTS, (len(cells) - 1) // 3) + 1):
+    affordable = max(int(size / VALUES_PER_PARAMETER + 1) // 3, 2)
+    for components in range(2, min(_MOST_COMPONENTS, affordable, (len(cells) - 1) // 3) + 1):
         law = estimate(PARAMETRIC["mixture"], cells, size, evidence.bounds, components=components)
         criterion = _likelihood_and_aic(law, evidence)[1] + law.free * (math.log(size) - 2)
         if best is not None and (law.runaway(size, cells.step) or not criterion < least):

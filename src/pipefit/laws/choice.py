@@ -9,6 +9,7 @@ from dataclasses import replace
 from pipefit.laws.candidates import (
     FEWEST_TO_TEST,
     OPEN,
+    VALUES_PER_PARAMETER,
     Candidate,
     Evidence,
     try_family,
@@ -19,7 +20,6 @@ QUICK = ("normal", "lognormal", "gamma", "weibull", "gumbel")
 THOROUGH = (*QUICK, "gumbel_min", "gev", "gram_charlier", "mixture")
 # The families with more than two parameters, and the fewest that each has.
 _RICH = {"gev": 3, "gram_charlier": 4, "mixture": 5}
-_VALUES_PER_PARAMETER = 10
 # The first family gives way to a rival only when that has this much lower an AIC. Chance alone
 # does so for about one sample in a hundred.
 _CLEAR_LEAD = 6.0
@@ -58,7 +58,7 @@ def choose(
         return tried, best, reason + (f" {_standing(usual)}." if usual else "")
 
     for name in sorted((name for name in families if name in _RICH), key=_RICH.__getitem__):
-        needed = _VALUES_PER_PARAMETER * _RICH[name]
+        needed = VALUES_PER_PARAMETER * _RICH[name]
         if evidence.known.shape_size < needed:
             objection = f"it needs {needed} independent values, or their worth"
             tried[name] = Candidate(name, objection=objection)
