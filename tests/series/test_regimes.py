@@ -214,3 +214,7 @@ DAYS = pd.date_range("2024-01-01", periods=3)
 def test_bad_input_is_refused_by_name(series, options, named):
     with pytest.raises(InputError, match=named):
         split_regimes(series, **options)
+
+
+def test_one_reading_is_too_short_to_judge():
+    assert split_regimes(pd.Series(5.0, DAYS[:1]))["state"].tolist() == ["short"]

@@ -4,7 +4,7 @@ import numpy as np
 
 from pipefit.arrays import Array
 from pipefit.series.compiled import compiled
-from pipefit.series.contrast import Stretch, Sums, describe, step_variance
+from pipefit.series.contrast import Stretch, Sums, describe
 
 # Log likelihoods this far below the best add nothing to a sum.
 _NEGLIGIBLE = 15.0
@@ -35,6 +35,16 @@ def _roughness(values: Array, start: int, stop: int, sums: Sums) -> float:
 
 
 @compiled
+def _favour(square1: float, square2: float, log_ratio: float) -> float:
+    """The log likelihood ratio of the first normal law to the second, from squared scores.
+
+    `log_ratio` is that of the second variance to the first. What fits neither favours the wider.
+    """
+    first = min(square1, _CAP + 2 * max(log_ratio, 0.0))
+    return (min(square2, _CAP - 2 * min(log_ratio, 0.0)) - first + log_ratio) / 2
+
+
+@compiled
 def locate(values: Array, sums: Sums, start: int, cut: int, stop: int) -> int:
     """The best place for `cut`: the median of its likelihood, which errs less than the peak."""
     left, right = describe(sums, start, cut), describe(sums, cut, stop)
@@ -45,15 +55,15 @@ def locate(values: Array, sums: Sums, start: int, cut: int, stop: int) -> int:
         variance1 = variance2 = (variance1 + variance2) / 2
     times = left.correlation_time, right.correlation_time
     time = min((times[0] + times[1]) / 2, 2 * min(times[0], times[1]))
-    steps = step_variance(sums, start, cut, stop, 1)[0]
     memory = 1 - sums.repeats / time
     first, last = cut - left.n // 2, cut + right.n // 2
     scores, leaps = np.empty(last - first + 1), np.empty(last - first + 1)
     renewal = np.log(sums.repeats)
     rough1, rough2 = _roughness(values, start, cut, sums), _roughness(values, cut, stop, sums)
+    steps = max(rough1, rough2) * sums.repeats
     # Steps tell where a smooth drift turns wild, which the drift's straight line cannot.
     contrast = np.log(rough2 / rough1)
-    heed = (abs(contrast) > np.log(_ROUGHER) and min(left.n, right.n) >= 20) / (4 * sums.repeats)
+    heed = (abs(contrast) > np.log(_ROUGHER) and min(left.n, right.n) >= 20) / (2 * sums.repeats)
     score, best, scale = 0.0, -np.inf, np.log(variance2 / variance1)
     for i in range(first, last + 1):
         level1 = left.mean + slope1 * (i - (start + cut - 1) / 2)
@@ -61,15 +71,14 @@ def locate(values: Array, sums: Sums, start: int, cut: int, stop: int) -> int:
         # Under autocorrelated noise a sudden change shows as one large step; a gradual one
         # does not. In a log of held values, only a new value can show it.
         shift, step = level2 - level1, values[i] - values[i - 1]
-        leaps[i - first] = memory * shift * (step - shift / 2) / steps
+        leaps[i - first] = min(memory * shift * (step - shift / 2) / steps, _CAP)
         if sums.repeats > 1:
             leaps[i - first] += renewal if step else -np.inf
         scores[i - first] = score
         best = max(best, score + max(leaps[i - first], 0.0))
-        misfit1 = min((values[i] - level1) ** 2 / variance1, _CAP + max(scale, 0.0))
-        misfit2 = min((values[i] - level2) ** 2 / variance2, _CAP - min(scale, 0.0))
-        score += (misfit2 - misfit1 + scale) / (2 * time)
-        score += heed * (min(step**2 / rough2, _CAP) - min(step**2 / rough1, _CAP) + contrast)
+        errors = (values[i] - level1) ** 2 / variance1, (values[i] - level2) ** 2 / variance2
+        score += _favour(errors[0], errors[1], scale) / time
+        score += heed * _favour(step**2 / rough1, step**2 / rough2, contrast)
     total = 0.0
     for k in range(len(scores)):
         if scores[k] + max(leaps[k], 0.0) > best - _NEGLIGIBLE:

@@ -95,11 +95,12 @@ def _second_proposals(running: Array, edges: list[int], fewest: int) -> list[int
     lows, highs = bounds[:, :-1], np.maximum(bounds[:, 1:], bounds[:, :-1] + 1)
     means = (running[highs] - running[lows]) / (highs - lows)
     means -= means.mean(axis=1, keepdims=True)
-    means /= means.std(axis=1, keepdims=True) + 1e-9
+    # The noise is read from the steps, which the changes that are sought hardly touch.
+    means /= np.abs(np.diff(means)).mean(axis=1, keepdims=True) * np.pi**0.5 / 2 + 1e-9
     heads = np.arange(1, _COARSE)
     gains = np.cumsum(means[:, :-1], axis=1) ** 2 / (heads * (_COARSE - heads))
     likeliest = lows[np.arange(len(lows)), gains.argmax(axis=1) + 1]
-    others = partition(means.ravel(), np.repeat(np.minimum(lengths / _COARSE, 1), _COARSE), 8.0)
+    others = partition(means.ravel(), np.repeat(np.minimum(lengths / _COARSE, 1), _COARSE), 12.0)
     return [*likeliest.tolist(), *lows.ravel()[others].tolist()]
 
 
@@ -175,7 +176,7 @@ class _Cutter:
         )
         swing = describe(self.sums, cut, resume)
         return (
-            swing.n <= 4 * side.correlation_time
+            swing.n <= 4 * side.correlation_time <= 0.4 * side.n
             and (swing.mean - side.mean) ** 2 + swing.variance < (FAR + 1.5) ** 2 * side.variance
             and not differ(self.sums, start, cut, resume, stop)
         )

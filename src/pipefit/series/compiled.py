@@ -14,4 +14,4 @@ def compiled(function: Callable[_Arguments, _Result]) -> Callable[_Arguments, _R
 
     The copy on disk is renewed only when the function's own file changes.
     """
-    return njit(cache=True, nogil=True, error_model="numpy", no_cfunc_wrapper=True)(function)
+    return njit(cache=True, nogil=True, error_model="numpy")(function)

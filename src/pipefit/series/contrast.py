@@ -14,7 +14,7 @@ _BLOCKS = 64
 # The readings by which a proposal from block means may miss its change.
 _NEAR = 64
 # Changes smaller than these are no new regime, however certain: in sd, and as a ratio of sds.
-_LEAST_SHIFT, _LEAST_RATIO = 0.3, 1.3
+_LEAST_SHIFT, _LEAST_RATIO = 0.25, 1.3
 _SLIGHT_SHIFT = 0.8
 # A stretch that lies this many sd from steady running is no part of it.
 FAR = 4.0
@@ -237,7 +237,7 @@ def _scatter_score(left: Stretch, right: Stretch) -> float:
 
 
 @compiled
-def step_variance(sums: Sums, start: int, cut: int, stop: int, width: int) -> tuple[float, int]:
+def _step_variance(sums: Sums, start: int, cut: int, stop: int, width: int) -> tuple[float, int]:
     """The variance of steps between means of `width` readings near `cut`, and how many were seen.
 
     Held and rounded values step seldom but far; the fourth moment gives the size of those steps.
@@ -270,7 +270,7 @@ def leaps(sums: Sums, start: int, cut: int, stop: int) -> bool:
     """
     width = sums.repeats
     while width <= min(cut - start, stop - cut):
-        variance, count = step_variance(sums, start, cut, stop, width)
+        variance, count = _step_variance(sums, start, cut, stop, width)
         if count < 4:
             break
         needed = 2 * np.log(sums.spacing / width + 1) + _LEAP_MARGIN

@@ -32,7 +32,7 @@ def correlation_time(values: Array) -> float:
     covariance = np.fft.irfft(spectrum.real**2 + spectrum.imag**2, size)[: count // 4 * 2] / count
     pairs = np.maximum(np.minimum.accumulate(covariance[::2] + covariance[1::2]), 0.0)
     # Taking out the mean lowers every covariance; this is Wolff's first-order correction.
-    lags = max(4 * np.count_nonzero(pairs) - 3, 1)
+    lags = max(4 * int(np.count_nonzero(pairs)) - 3, 1)
     long_run = (2 * pairs.sum() - covariance[0]) * (1 + lags / count)
     return float(np.clip(length * long_run / values.var(), 1.0, len(values)))
 

@@ -23,6 +23,7 @@ _IDLE = 0.05
 _SMOOTH = 0.16
 # Smooth swings pass for noise only when there are this many, and their lengths vary this much.
 _FEW_SWINGS, _REGULAR = 8, 0.15
+_PEAKED = 6.0
 # Beyond this drift ratio, the line explains more than half of the variance.
 _MOSTLY_LINE = 12**0.5
 
@@ -49,6 +50,7 @@ class Stretches:
     swings: Array
     swing_spread: Array
     roughness: Array
+    kurtosis: Array
 
     @property
     def n(self) -> IntArray:
@@ -61,14 +63,17 @@ def measure(log: Log, edges: IntArray, spikes: IntArray) -> Stretches:
     if len(spikes):
         weights = weights.copy()
         weights[spikes] = 0.0
-    table = np.zeros((7, len(edges) - 1))
+    table = np.zeros((8, len(edges) - 1))
+    table[6] = 1.0
     _measure(log.seconds, log.values, weights, edges, table)
-    mean, variance, drift, residual, swings, spread, roughness = table
+    mean, variance, drift, residual, swings, spread, roughness, kurtosis = table
     # Rounding hides any scatter finer than its own.
     scatter = np.sqrt(np.maximum(residual, np.maximum(log.resolution**2 / 12, 1e-12 * variance)))
     ratio = np.divide(np.abs(drift), scatter, out=np.zeros_like(drift), where=scatter > 0)
     held = np.add.reduceat(log.weights, edges[:-1])
-    return Stretches(edges, held, mean, np.sqrt(variance), drift, ratio, swings, spread, roughness)
+    return Stretches(
+        edges, held, mean, np.sqrt(variance), drift, ratio, swings, spread, roughness, kurtosis
+    )
 
 
 @compiled
@@ -87,15 +92,17 @@ def _measure(seconds: Array, values: Array, weights: Array, edges: IntArray, tab
         if count < 2:
             continue
         middle = seconds[start] + middle / total
-        squares = products = spans = 0.0
+        squares = fourths = products = spans = 0.0
         for i in range(start, stop):
             value, time = values[i] - mean, seconds[i] - middle
             squares += weights[i] * value * value
+            fourths += weights[i] * value**4
             products += weights[i] * value * time
             spans += weights[i] * time * time
         table[1, k] = squares / total * count / (count - 1)
         table[2, k] = products / spans * (seconds[stop - 1] - seconds[start])
         table[3, k] = (squares - products**2 / spans) / total * count / max(count - 2, 1)
+        table[7, k] = fourths * total / squares**2 if squares else 0.0
         band = 0.6 * np.sqrt(table[1, k])
         low, swings, risen, lengths, squares = False, 0, 0.0, 0.0, 0.0
         for i in range(start, stop):
@@ -124,7 +131,9 @@ def name_states(
     drifts = stretches.drift_ratio > rules.drift_tolerance * np.sqrt(np.maximum(_SURE / n, 1))
     cyclic = (stretches.swings < _FEW_SWINGS) | (stretches.swing_spread < _REGULAR)
     swings = (stretches.roughness < _SMOOTH) & cyclic
-    steady = ~drifts & ~swings & ~stirred
+    # Scatter that comes from one or two events is no noise. A flicker of one step is.
+    events = (stretches.kurtosis > _PEAKED) & (stretches.swings < np.minimum(_FEW_SWINGS, n / 50))
+    steady = ~drifts & ~swings & ~stirred & ~(events & (stretches.std > log.resolution))
     enough = n >= rules.min_samples
     sizeable = (2 * n >= rules.min_samples) & (seconds >= _BRIEF * rules.min_duration)
     whole = len(n) == 1
