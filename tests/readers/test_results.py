@@ -375,3 +375,8 @@ def test_another_table_below_is_not_read_as_more_rows(read_text):
     assert readings.frame["value"].tolist() == [466, 470]
     assert readings.rejected["line"].tolist() == [5]
     assert "table at line 4" in readings.warnings[0]
+
+
+def test_a_description_does_not_make_a_summary(values_of):
+    text = "Borehole,E (MPa),Soil\nB1,8,loose\nB2,13,average density\n"
+    assert values_of(text, "soil") == {"deformation_modulus": [8, 13]}

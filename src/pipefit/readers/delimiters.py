@@ -40,6 +40,7 @@ def find_delimiter(lines: list[str]) -> str:
     stated = re.match(r'"?sep=([,;|\t])', lines[0], re.IGNORECASE)
     if stated:
         return stated[1]
+    lines = [line[:5000] for line in lines]
     numbered = [line for line in lines if re.search(r"\d", line)] or lines
     body = numbered[len(numbered) // 3 :][-40:]
     splits = {mark: [split_line(line, mark) for line in body] for mark in "\t;|,"}

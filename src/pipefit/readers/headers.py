@@ -120,7 +120,7 @@ def facts_in(rows: list[Row], lines: list[int], kind: str) -> tuple[Fact, ...]:
     for row, line in zip(rows, lines, strict=False):
         start = next(index for index, cell in enumerate(row) if cell)
         key, *values = row[start:]
-        key = key.lstrip("#/ ")
+        key = key[:500].lstrip("#/ ")
         if key.endswith("0") and values and re.match(r"\d+[^:=]*[:=]", values[0]):
             key = f"{key},{values.pop(0)}"  # "Rp0,2: 466"
         joined = None if is_date(key) else _KEY_AND_VALUE.fullmatch(key)

@@ -27,11 +27,12 @@ from pipefit.readers.hints import Hints
 from pipefit.readers.histogram import find_histogram, read_histogram
 from pipefit.readers.layout import find_tables
 from pipefit.readers.loggers import relabel
-from pipefit.readers.logs import Track, log_frame, read_log
+from pipefit.readers.logs import read_log
 from pipefit.readers.results import read_results, result_columns
 from pipefit.readers.selection import apply_where
 from pipefit.readers.table import Grid, Table
 from pipefit.readers.tensile import is_curve, is_turned, stated_results
+from pipefit.readers.tracks import Track, log_frame
 from pipefit.readers.unpacking import load
 
 Part: TypeAlias = Track | pd.DataFrame

@@ -167,7 +167,12 @@ def _summary_rows(table: Table, results: list[Column], account: Account) -> Bool
         wordy = np.flatnonzero(matching(texts, r"\PN.*"))
         spelt = [words(text) for text in texts.take(wordy).to_pylist()]
         symbols = _STATISTICS if {"x", "s"} <= set(spelt) and "y" not in spelt else ()
-        marked = np.isin(codes, wordy[[bool(SUMMARY.match(t)) or t in symbols for t in spelt]])
+        named = [bool(SUMMARY.match(text)) or text in symbols for text in spelt]
+        marked = np.isin(codes, wordy[named])
+        if others and column is not others[0]:
+            # Further right, "average density" describes a sample that has a name of its own.
+            terse = wordy[[" " not in text and column in first for text in spelt]]
+            marked &= ~filled(others[0].cells) | np.isin(codes, terse)
         # Summaries are few or come last; a column of "min" and "max" throughout is a label.
         if not marked[:1].all() or marked.mean() < 0.3:
             summary |= marked
@@ -215,9 +220,8 @@ def _rows_by_column(columns: list[Column], account: Account) -> list[tuple[Colum
             open_rows &= ~rows
             every &= ~rows
     if rest:
-        filling = f", and {listing(c.label.text for c, _ in served)} where it is blank" * bool(
-            served
-        )
+        fillers = listing(column.label.text for column, _ in served)
+        filling = f", and {fillers} where it is blank" if served else ""
         account.warn(
             f"Of {listing(c.label.text for c in columns)}, '{best.label.text}' is read{filling}. "
             "`columns` can choose otherwise."
@@ -241,11 +245,8 @@ def _values(
     too_low = values < 0 if stored_unit(quantity).dimension == "ratio" else values <= 0
     # A strength of 999 MPa is real wherever it stands alone, as in one specimen's file.
     coded = coded_missing(measured.numbers, account)
-    coded &= (
-        (measured.numbers != 999)
-        | (quantity not in ("yield_strength", "tensile_strength"))
-        | ("999" in (account.hints.missing or ()))
-    )
+    if quantity.endswith("strength") and "999" not in (account.hints.missing or ()):
+        coded &= measured.numbers != 999
     for bad, reason in (
         (np.isnan(measured.numbers), None),
         (coded, MISSING),

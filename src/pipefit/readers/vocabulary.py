@@ -27,7 +27,10 @@ _SHARED = {
         r"|^од(?:иниц\w+)?(?: вим\w*)?$|^ед(?:иниц\w+)?(?: изм\w*)?$"
     ),
     "zone": r"^(?:time ?zone|tz|utc offset|часов[оиы]й пояс)$",
-    "counter": r"^(?:|no|nr|n|record|rec|row|index|line|scan|unnamed 0|(?:no )?[пз] п|номер)$",
+    "counter": (
+        r"^(?:|no|nr|n|record|rec|row|index|line|scan|seq|unnamed 0|index level 0|"
+        r"(?:no )?[пз] п|номер)$"
+    ),
     "depth": r"^(?:(?:sensor|sample|specimen|test|top) )?(?:depth|глибина|глубина)\b(?! \d)",
 }
 
