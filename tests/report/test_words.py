@@ -42,4 +42,5 @@ def test_exponents_are_typeset():
 
 def test_names_sort_by_their_numbers():
     names = ["-196", "-40", "20", "300", "T", "T_80cm", "T_150cm"]
-    assert sorted(reversed(names), key=words.natural) == names
+    shuffled = [*names[3:], *names[2::-1]]
+    assert sorted(shuffled, key=words.natural) == names

@@ -74,7 +74,8 @@ def methods_figure(run: Row) -> Figure:
     ]
     if run["sample_interval"]:
         spread = {"pf": run["pf"], "beta": run["beta"], "interval": run["sample_interval"]}
-        lines.append(("with the samples' error (90 %)", spread | {"verdict": None}))
+        text = f"up to {number(run['sample_interval'][1], 2)}"
+        lines.append(("with the samples' error (90 %)", spread | {"verdict": None, "text": text}))
     return _against_target("Pf by method", lines, run)
 
 
@@ -98,7 +99,7 @@ def _against_target(title: str, lines: Sequence[tuple[str, Row]], run: Row) -> F
     least_that_matters = min(filter(None, (target, run["pf"])), default=10**high)
     low = max(low, np.floor(np.log10(least_that_matters)) - _DECADES_BELOW, -300)
     # The room on the right is for the figures.
-    floor, edge = 10**low, 10 ** (high + 0.2 * (high - low))
+    floor, edge = 10**low, 10 ** (high + 0.25 * (high - low))
     axes.set_xscale("log")
     canvas.mark_decades(axes.xaxis)
     axes.set_xticks(10 ** np.arange(min(high, 0), low - 0.5, -np.ceil((high - low) / 8)))
@@ -110,9 +111,7 @@ def _against_target(title: str, lines: Sequence[tuple[str, Row]], run: Row) -> F
                 axes.plot(np.maximum(ends, floor), [line] * 2, color=colour, lw=1.6)
             marker = "<" if bound or pf < floor else "o"
             axes.plot(max(pf, floor), line, marker, ms=6, mew=0, color=colour, clip_on=False)
-        text = (
-            "< " * bound + number(pf, 3) if pf else "no answer" if pf is None else "beyond the data"
-        )
+        text = row.get("text") or ("< " * bound + number(pf, 3) if pf else "no answer")
         axes.text(edge, line, text, ha="right", va="center", color=INK if pf else GREY)
     if target:
         axes.axvline(target, color=RED, ls="--", lw=1, label=f"target, {number(target)}")
