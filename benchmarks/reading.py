@@ -13,6 +13,7 @@ import pipefit
 
 ROWS = 5_000_000
 BAD_SHARE = 0.001
+REPEATS = 7
 
 
 def write_logs(folder: Path, rows: int) -> tuple[Path, Path, np.ndarray, np.ndarray]:
@@ -40,7 +41,7 @@ def write_logs(folder: Path, rows: int) -> tuple[Path, Path, np.ndarray, np.ndar
 
 def time_reading(path: Path, expected: np.ndarray) -> float:
     np.testing.assert_array_equal(pipefit.read(path, "pressure").frame["value"], expected)
-    return best_time(lambda: pipefit.read(path, "pressure"))
+    return best_time(lambda: pipefit.read(path, "pressure"), REPEATS)
 
 
 def main() -> None:
@@ -50,7 +51,7 @@ def main() -> None:
             clean, continental, values, good_values = write_logs(Path(folder), rows)
             seconds["clean", rows] = time_reading(clean, values)
             seconds["continental", rows] = time_reading(continental, good_values)
-        bare = best_time(lambda: pyarrow.csv.read_csv(clean))
+        bare = best_time(lambda: pyarrow.csv.read_csv(clean), REPEATS)
     show(f"bare pyarrow.csv.read_csv, {ROWS:,} clean rows (s)", bare)
     for name, limit in (("clean", 3), ("continental", 8)):
         show(f"pipefit.read, {ROWS:,} {name} rows (s)", seconds[name, ROWS])

@@ -121,6 +121,7 @@ def test_monthly_readings_are_not_taken_for_daily_ones(read_text):
     [
         ["01/02/2024 10:00", "01/02/2024 11:00"],
         ["21.04.08 10:00", "21.04.08 11:00"],
+        ["24.05.11 07:00", "24.05.18 07:00", "24.08.03 07:00"],
         [f"{n:02}/01/2024" for n in range(1, 13)],
     ],
 )
@@ -210,3 +211,8 @@ def test_a_zone_in_the_file_beats_the_hint(read_text):
 
 def test_unix_times_under_any_name(read_text):
     assert instants(read_text(log([1706713440, 1706713500], "t")))[0] == "2024-01-31 15:04:00"
+
+
+def test_a_month_of_daily_readings_is_not_thirty_years(read_text):
+    times = [f"{day:02}.12.20" for day in range(1, 31)]
+    assert instants(read_text(log(times)))[1] == "2020-12-02 00:00:00"

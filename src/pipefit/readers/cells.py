@@ -137,7 +137,7 @@ def encode(cells: Cells) -> tuple[pa.Array, IntArray]:
     chunks = pc.dictionary_encode(as_text(cells)).chunks
     if not chunks:
         return pa.array([], pa.string()), np.zeros(0, np.int64)
-    return chunks[-1].dictionary, np.concatenate([chunk.indices.to_numpy() for chunk in chunks])
+    return chunks[-1].dictionary, pa.concat_arrays([chunk.indices for chunk in chunks]).to_numpy()
 
 
 def distinct(cells: Cells) -> tuple[list[str], IntArray]:

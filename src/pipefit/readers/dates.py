@@ -28,6 +28,7 @@ _MONTHS = (
     "dec dez déc дек гру",
 )
 _EPOCH = date(1970, 1, 1).toordinal()
+_FEW_DAYS = 4  # so few fall in order, or close together, by chance
 _ORDER_NAMES = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
 
 
@@ -133,8 +134,12 @@ def _settle(
             # Few days prove little unless the log runs on through the night.
             night = DAY + earliest[by_day[1:]] - latest[by_day[:-1]]
             return float(np.mean((steps == 1) & ((night <= DAY // 2) | (len(steps) > 2))))
-        usual = np.median(steps) if len(steps) > 1 else np.nan
-        return float(np.mean(np.abs(steps - usual) <= 0.12 * usual)) if len(steps) else 0.0
+        if len(steps) < 2:
+            return 0.0
+        # Months differ in length. Nobody logs once a year, so such steps are days taken for years.
+        usual = np.median(steps)
+        slack = 0.12 * usual if len(steps) > 3 or 28 <= usual <= 31 else 0
+        return float(np.mean(np.abs(steps - usual) <= slack)) if usual < 200 else 0.0
 
     def disorder(name: str) -> int:
         steps = np.diff(readings[name][sequence])
@@ -143,8 +148,10 @@ def _settle(
     even = {name: evenness(name) for name in names}
     names = [name for name in names if even[name] == 1] or names
     least = min(map(disorder, names))
-    if len(sequence) > 3:
+    if len(sequence) > _FEW_DAYS:
         names = [name for name in names if disorder(name) <= 2 * least]
+    if len(present) <= _FEW_DAYS:
+        return names
     top = max(even[name] for name in names)
     names = [name for name in names if top < 0.5 or even[name] > top - 0.3]
     # Days taken for years scatter a short log over decades.

@@ -11,7 +11,16 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from pipefit.arrays import Array, BoolArray, IntArray
-from pipefit.readers.cells import Cells, encode, in_parallel, map_chunks, matching, sample, share
+from pipefit.readers.cells import (
+    Cells,
+    encode,
+    in_parallel,
+    map_chunks,
+    matching,
+    new_array,
+    sample,
+    share,
+)
 from pipefit.readers.dates import DAY, read_days
 from pipefit.readers.zones import NO_TIME, offset_of
 
@@ -129,14 +138,21 @@ def from_text(cells: Cells, order: str | None = None, witness: Array | None = No
         encode(pa.chunked_array([half[side] for half in halves], pa.string())) for side in (0, 1)
     )
     clock, offset, unknown = _read_clocks(clocks)
-    of_day = np.nan_to_num(clock).astype(np.int64)[clock_codes]
+    of_day = _by_row(clock, clock_codes)
     days, order = read_days(dates.to_pylist(), date_codes, of_day, order, witness)
-    micros = (np.nan_to_num(days).astype(np.int64) * DAY)[date_codes] + of_day
+    micros = np.add(_by_row(days * DAY, date_codes), of_day, out=new_array(len(cells), np.int64))
     zoned_clocks = np.isfinite(offset)
     if zoned_clocks.any():
-        micros -= np.nan_to_num(offset).astype(np.int64)[clock_codes]
-    micros[np.isnan(days)[date_codes] | np.isnan(clock)[clock_codes]] = NO_TIME
+        micros -= _by_row(offset, clock_codes)
+    for part, codes in ((days, date_codes), (clock, clock_codes)):
+        if np.isnan(part).any():
+            micros[np.isnan(part)[codes]] = NO_TIME
     return Stamps(micros, bool(zoned_clocks.any()) and zoned_clocks[clock_codes], order, unknown)
+
+
+def _by_row(micros: Array, codes: IntArray) -> IntArray:
+    """`micros[codes]` as whole numbers, with 0 for NaN."""
+    return pa.array(np.nan_to_num(micros).astype(np.int64)).take(codes).to_numpy()
 
 
 def _split(cells: pa.Array) -> tuple[pa.Array, pa.Array]:
