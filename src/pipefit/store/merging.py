@@ -84,8 +84,8 @@ def _merge_in_time(files: Sequence[str], tables: Sequence[pa.Table]) -> Merged:
             for row in (beaten_by[differ][0], losers[differ][0])
         )
         notes.append(
-            f"Files conflict at {conflicts:,} instants; the file that reaches latest wins, then the "
-            f"one whose name sorts last. At {frame['time'].iloc[losers[differ][0]]}, "
+            f"Files conflict at {conflicts:,} instants; the file that reaches latest wins, then "
+            f"the one whose name sorts last. At {frame['time'].iloc[losers[differ][0]]}, "
             f"{kept} is kept, not {lost}."
         )
     return Merged(frame.take(winners).reset_index(drop=True), conflicts, tuple(notes))

@@ -1,7 +1,17 @@
 """The tables that lead from a law back to its readings, files and settings."""
 
 from pipefit.store.schemas.laws import ATTRIBUTE_COLUMNS
-from pipefit.store.schemas.table import BOOL, FLOAT, INT, SERIES_ID, TEXT, TEXTS, TIME, Column, Table
+from pipefit.store.schemas.table import (
+    BOOL,
+    FLOAT,
+    INT,
+    SERIES_ID,
+    TEXT,
+    TEXTS,
+    TIME,
+    Column,
+    Table,
+)
 
 FILE = Column("file", TEXT, "The raw file's path below `data/raw`.", required=True)
 _IDENTITY = (
