@@ -9,7 +9,7 @@ from typing import Any
 from prefect import flow, unmapped
 from prefect.context import FlowRunContext
 from prefect.settings import get_current_settings
-from prefect.task_runners import TaskRunner, ThreadPoolTaskRunner
+from prefect.task_runners import ThreadPoolTaskRunner
 
 from pipefit.pipeline.cases import cases_due, mark_assessed
 from pipefit.pipeline.outcome import Outcome, describe_outcome
@@ -74,7 +74,7 @@ def _update(work: str, workers: int | None, dask: str | None, analyse: bool) -> 
 
 
 @contextmanager
-def _runner(work: str, workers: int, dask: str | None) -> Iterator[TaskRunner[Any]]:
+def _runner(work: str, workers: int, dask: str | None) -> Iterator[Any]:
     context = FlowRunContext.get()
     if dask:
         check_cluster(dask, work, get_current_settings().api.url)
@@ -85,5 +85,6 @@ def _runner(work: str, workers: int, dask: str | None) -> Iterator[TaskRunner[An
     elif workers == 1 and context:
         yield context.task_runner
     else:
-        with ThreadPoolTaskRunner(max_workers=workers) as threads, worker_pool(workers):
+        threads: ThreadPoolTaskRunner[Any] = ThreadPoolTaskRunner(max_workers=workers)
+        with threads, worker_pool(workers):
             yield threads

@@ -14,7 +14,7 @@ from prefect.client.orchestration import get_client
 from prefect.client.schemas.filters import DeploymentFilter, FlowRunFilter
 from prefect.runner import Runner
 from prefect.schedules import Cron
-from prefect.states import Crashed
+from prefect.states import Crashed, State
 from prefect.types.entrypoint import EntrypointType
 
 from pipefit.errors import InputError
@@ -69,7 +69,7 @@ async def _start_afresh(deployment: UUID) -> None:
                 if run.state and run.state.is_scheduled():
                     await client.delete_flow_run(run.id)
                 else:
-                    state = Crashed(message="pipefit serve was stopped during this run.")
+                    state: State[Any] = Crashed(message="pipefit serve stopped during this run.")
                     await client.set_flow_run_state(run.id, state, force=True)
         await client.create_flow_run_from_deployment(deployment)
 

@@ -53,10 +53,10 @@ class _Section(BaseModel):
 class RegimeSettings(_Section):
     """`[regimes]`. Lengths of time are held in seconds."""
 
-    min_samples: int = Field(20, ge=2, strict=True)
+    min_samples: int = Field(default=20, ge=2, strict=True)
     min_duration: Seconds = 12 * 3600.0
     max_hold: Annotated[Seconds, Field(gt=0)] | None = None
-    drift_tolerance: float | None = Field(None, gt=0)
+    drift_tolerance: float | None = Field(default=None, gt=0)
 
 
 class SeriesSettings(_Section):
@@ -71,7 +71,7 @@ class SeriesSettings(_Section):
     correlation_model: Literal[
         "auto", "exponential", "gaussian", "second_order", "damped_cosine"
     ] = "auto"
-    soil_poisson_ratio: float = Field(0.3, ge=0, le=0.5)
+    soil_poisson_ratio: float = Field(default=0.3, ge=0, le=0.5)
 
 
 class SeriesEntry(SeriesSettings):
@@ -85,7 +85,7 @@ class SourceEntry(Hints):
 class RefreshSettings(_Section):
     """`[refresh]`."""
 
-    keep_snapshots: int = Field(30, ge=1, strict=True)
+    keep_snapshots: int = Field(default=30, ge=1, strict=True)
     settle: Seconds = 1.0
     assess: bool = False
 

@@ -6,6 +6,7 @@ import io
 import os
 import signal
 import sys
+from collections.abc import Callable
 from typing import Annotated
 
 import typer
@@ -28,7 +29,7 @@ app = typer.Typer(
     epilog="Exit status: 0 done, 1 failed, 2 bad usage or input, 3 done but files were refused.",
 )
 
-for name, command in {
+_COMMANDS: dict[str, Callable[..., None]] = {
     "init": init.init,
     "inspect": inspect.inspect,
     "fit": fit.fit,
@@ -43,8 +44,9 @@ for name, command in {
     "diff": history.diff,
     "verify": history.verify,
     "forget": refresh.forget,
-}.items():
-    app.command(name)(command)
+}
+for _name, _command in _COMMANDS.items():
+    app.command(_name)(_command)
 
 
 def _print_version(asked: bool) -> None:

@@ -29,8 +29,8 @@ def law_table(laws: Iterable[Row]) -> None:
 def law_details(database: Database, law_id: str) -> Row:
     """All that is stored of one law. The id of a correlation function names its sample's law."""
     correlations = database.rows("correlations", columns=["correlation_id", "law_id"])
-    law_id = next((c["law_id"] for c in correlations if c["correlation_id"] == law_id), 0) or law_id
-    law = database.row(law_id)
+    law_of = {row["correlation_id"]: row["law_id"] for row in correlations}
+    law = database.row(law_of.get(law_id) or law_id)
 
     def related(name: str) -> list[Row]:
         rows = database.rows(name, law["series_id"])

@@ -133,11 +133,11 @@ def _present(outcome: Outcome, as_json: bool) -> None:
         ("series", "n", "mean", "sd", "unit", "overall law", "verdict", "laws"),
         ([series[key] for key in columns] for series in outcome.fitted),
     )
-    columns = ("case", "beta", "pf", "verdict")
+    figures = ("case", "beta", "pf", "verdict")
     table(
         "Cases",
         ("case", "beta", "Pf", "target"),
-        ([run[key] for key in columns] for run in outcome.cases if not run["error"]),
+        ([run[key] for key in figures] for run in outcome.cases if not run["error"]),
     )
     warn(outcome.warnings[:_MOST_WARNINGS])
     if len(outcome.warnings) > _MOST_WARNINGS:

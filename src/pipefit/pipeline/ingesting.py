@@ -37,7 +37,7 @@ def _ingest(space: Workspace, job: Row, last_try: bool) -> Row:
     try:
         outcome = _attempt(path, kind, source["hints"])
         if not _holds_still(path, job):
-            outcome = None
+            outcome = "It is changing."
             if kind in TIME_SERIES_KINDS:
                 path, source = _whole_lines(space, path, source)
                 outcome = _attempt(path, kind, source["hints"])

@@ -60,7 +60,8 @@ def plan_refresh(work: str) -> Plan:
     present = {raw.file for raw in found}
     sources = {file: row for file, row in before.items() if file in present or file in holding}
     gone = {row["sha256"]: row for file, row in sources.items() if file not in present}
-    to_read, renamed = [], {}
+    to_read: list[Row] = []
+    renamed = {}
     for raw in found:
         row = _source_row(raw, settings)
         known = sources.get(raw.file)

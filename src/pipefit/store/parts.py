@@ -23,7 +23,7 @@ def digest(table: pa.Table) -> str:
         if pa.types.is_string(column.type) or pa.types.is_large_string(column.type):
             total.update(repr(column.to_pylist()).encode())
         else:
-            total.update(np.ascontiguousarray(column.to_numpy()).view(np.uint8))
+            total.update(np.ascontiguousarray(column.to_numpy()).view(np.uint8).data)
     return total.hexdigest()
 
 
