@@ -1,7 +1,9 @@
 PYTHON ?= python3
 BIN := .venv/bin
-INSTALL := $(BIN)/python -m pip install --quiet --no-compile --constraint constraints.txt --editable
+INSTALL := $(BIN)/python -m pip install --quiet --constraint constraints.txt --editable
 
+# Without cached bytecode, each start of a process compiles the package anew.
+unexport PYTHONDONTWRITEBYTECODE
 export DO_NOT_TRACK = 1
 export PREFECT_SERVER_ANALYTICS_ENABLED = false
 export PREFECT_CLOUD_ENABLE_ORCHESTRATION_TELEMETRY = false

@@ -47,7 +47,7 @@ def check_toml(code):
         Settings.model_validate(content)
 
 
-@pytest.mark.parametrize("page", filter(blocks, PAGES), ids=lambda page: page.name)
+@pytest.mark.parametrize("page", list(filter(blocks, PAGES)), ids=lambda page: page.name)
 def test_snippets_run(page, example_project, tmp_path, monkeypatch):
     monkeypatch.chdir(shutil.copytree(example_project, tmp_path / "example"))
     names = {}

@@ -12,7 +12,7 @@ from projects import holds, simulated_log, write_log
 
 from pipefit import assess, open_database, refresh
 from pipefit.report.page import write_report
-from pipefit.store.runs import load_run, run_files
+from pipefit.store.runs import read_run, run_files
 from pipefit.store.verifying import verify_database
 
 
@@ -37,8 +37,8 @@ def test_it_opens_whole(old, tmp_path):
 
 
 def test_its_run_can_be_repeated(old):
-    [run_id] = run_files(old.processed)
-    assert assess(run_id, old.root).beta == pytest.approx(load_run(old.processed, run_id)["beta"])
+    [(run_id, path)] = run_files(old.processed).items()
+    assert assess(run_id, old.root).beta == pytest.approx(read_run(path)["beta"])
 
 
 def test_a_refresh_builds_on_it(old):
