@@ -169,3 +169,21 @@ def test_a_stated_encoding(read_text, values_of):
 def test_commas_for_both_cells_and_thousands_are_refused(read_text):
     with pytest.raises(InputError, match="both the cells and the thousands"):
         read_text(f"Time,P (kPa)\n{A},5,400.5\n{B},5,398.0\n")
+
+
+@pytest.mark.parametrize(
+    "values", [[*(n / 10 for n in range(51, 60)), 6], list(range(110, 98, -1)), [54] * 9 + [0]]
+)
+def test_a_whole_last_line_needs_no_line_end(values_of, values):
+    rows = [f"2024-01-13 10:{minute:02},{value}" for minute, value in enumerate(values)]
+    assert values_of("\n".join(["Time,P (MPa)", *rows])) == {"P": values}
+
+
+def test_a_last_time_that_is_cut_is_not_another_day(values_of):
+    assert values_of(f"P (MPa),Time\n5.4,{A}\n5.5,{B}\n5.6,2024-01-1") == {"P": [5.4, 5.5]}
+
+
+def test_a_last_result_that_may_be_cut_is_kept_with_a_warning(read_text):
+    readings = read_text("WT (mm)\n12.1\n12.2\n1", "geometry")
+    assert readings.frame["value"].tolist() == [12.1, 12.2, 1]
+    assert "no line end" in readings.warnings[0]

@@ -18,18 +18,11 @@ import pyarrow.csv
 
 from pipefit.arrays import IntArray
 from pipefit.errors import InputError
-from pipefit.quantities import TIME_SERIES_KINDS
 from pipefit.readers import limits
 from pipefit.readers.account import Account
-from pipefit.readers.cells import (
-    PADDING,
-    in_parallel,
-    is_number,
-    is_value,
-    new_array,
-    share,
-)
+from pipefit.readers.cells import PADDING, in_parallel, is_value, new_array, share
 from pipefit.readers.delimiters import NAMES, SPACES, find_delimiter, spaces_to_tabs, split_line
+from pipefit.readers.last_line import is_cut_short
 from pipefit.readers.table import Grid, Row
 
 _FIRST_BLOCK = 8192  # small, since a title or a preamble makes its block irregular
@@ -78,7 +71,7 @@ def read_delimited(data: bytes, account: Account) -> Grid:
         data, mark = "\n".join(tabbed).encode(), "\t"
     blocks = in_parallel(lambda span: _parse(data, *span, mark), list(_spans(data)))
     columns, numbers = join_blocks(blocks)
-    if len(numbers) and _is_cut_short(data, mark, account.kind in TIME_SERIES_KINDS):
+    if len(numbers) and is_cut_short(data, mark, account):
         damaged[int(numbers[-1])] = "the last line is cut short"
     return Grid(columns, numbers, delimiter, damaged)
 
@@ -212,25 +205,3 @@ def _quoted_lines(lines: list[str], delimiter: str) -> int:
     # Two ditto marks, or two damaged rows, are each a whole row on their own.
     whole = min(lines[0].count(delimiter), last.count(delimiter)) >= max(len(row) - 1, 1)
     return 1 if whole else reader.line_num
-
-
-def _is_cut_short(data: bytes, delimiter: str, from_logger: bool) -> bool:
-    """Whether a last line with no line end stops before the lines above it do."""
-    if data.endswith(b"\n"):
-        return False
-    *above, last = data[-100_000:].decode(errors="ignore").split("\n")[-51:]
-    rows = [split_line(line, delimiter) for line in above[1:] if line]
-    cells = split_line(last, delimiter)
-    if len(rows) < 2 or not any(cells):
-        return False
-    if len(cells) < min(map(len, rows)) or (last.count('"') % 2 and not above[-1].count('"') % 2):
-        return any(map(is_number, cells)) or cells[0][:1].isdigit()
-    ends = [row[-1] for row in rows if is_number(row[-1])]
-    if not from_logger or not ends or not re.fullmatch(r"-?\d+[.,]?\d*", cells[-1]):
-        return False
-    # A logger writes a steady number of digits, so a shorter number has lost some.
-    decimals = {len(re.sub(r"^[^.,]*", "", end)) for end in ends}
-    own = len(re.sub(r"^[^.,]*", "", cells[-1]))
-    steady = len(ends) >= 8 and len(decimals) == 1 and own < min(decimals)
-    fewer_digits = len(cells[-1]) < min(len(re.sub(r"[.,].*", "", end)) for end in ends)
-    return own == 1 or steady or (len(ends) >= 8 and fewer_digits and cells[-1] != "0")
