@@ -148,7 +148,10 @@ def test_an_open_database_outlives_the_pruning_of_its_snapshot(pending):
 
 @posix
 def test_workers_die_with_their_parent_and_match_a_serial_run(pending):
-    project, _, after = pending
+    project, _, _ = pending
+    write_log(project, "b.csv", LOG, tag="PT-2")
+    serial = shutil.copytree(project.root, project.root.with_name("serial"))
+    refresh(serial, workers=1)
     arguments = ("refresh", "--direct", "--workers", "2", "--project", project.root)
     with subprocess.Popen([*PIPEFIT, *arguments], stderr=subprocess.DEVNULL) as parent:
         family = psutil.Process(parent.pid).children
@@ -156,5 +159,5 @@ def test_workers_die_with_their_parent_and_match_a_serial_run(pending):
         workers = family()
         parent.kill()
     wait_until_gone(workers)
-    assert run_json(*arguments)["series_fitted"] == 1
-    assert results(project.root) == after
+    assert run_json(*arguments)["series_fitted"] == 2
+    assert results(project.root) == results(serial)

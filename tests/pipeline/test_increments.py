@@ -312,3 +312,89 @@ def test_increments_equal_a_rebuild(tmp_path_factory, drops):
     refresh(rebuilt.root)
     assert holds(grown, LOG[sorted(seen)])
     assert results(grown.root) == results(rebuilt.root)
+
+
+def test_a_new_quantity_refits(project):
+    write_raw(
+        project, "temperature/a.csv", (LOG + 20).rename("T1 [degC]").to_csv(index_label="time")
+    )
+    refresh(project.root)
+    set_settings(project, '[[source]]\nmatch = "*"\nquantity = "temperature_difference"')
+    refresh(project.root)
+    assert set(open_database(project.root).distributions["quantity"]) == {"temperature_difference"}
+
+
+def test_an_export_with_one_more_column_counts_once(project):
+    write_yields(project, "t.csv", values := simulated_yields())
+    rows = "".join(f"S{number},H7,{value}\n" for number, value in enumerate(values, 1))
+    write_raw(project, "tensile/u.csv", "specimen,heat,yield strength [MPa]\n" + rows)
+    refresh(project.root)
+    assert open_database(project.root).row("tensile/yield_strength/overall")["n"] == 30
+
+
+@pytest.mark.parametrize(
+    ("change", "n", "note"),
+    [
+        (np.sort, 30, "count once"),
+        (lambda values: np.r_[390.5, values], 31, "count once"),
+        (lambda values: np.r_[values[:15], 390.5, values[16:]], 60, "looks like another export"),
+    ],
+)
+def test_a_bare_list_that_repeats_another_is_noticed(project, change, n, note):
+    for name, values in {"t": simulated_yields(), "u": change(simulated_yields())}.items():
+        write_raw(project, f"tensile/{name}.csv", "YS [MPa]\n" + "".join(f"{v}\n" for v in values))
+    assert any(note in text for text in refresh(project.root).warnings)
+    assert open_database(project.root).row("tensile/yield_strength/overall")["n"] == n
+
+
+def test_a_reset_clock_wipes_nothing(project):
+    write_log(project, "live.csv", LOG[:150])
+    refresh(project.root)
+    write_log(project, "live.csv", pd.concat([LOG[150:], LOG[:1].shift(-8000, "D")]))
+    refresh(project.root)
+    assert set(LOG.index) <= set(stored_log(project)[0])
+
+
+def test_readings_that_a_file_has_lost_are_reported(project):
+    write_log(project, "a.csv", LOG)
+    refresh(project.root)
+    write_log(project, "a.csv", LOG, tag="PT-2")
+    warnings = " ".join(refresh(project.root).warnings)
+    assert "now lacks 300 readings" in warnings
+    assert "pressure/PT-1 has no readings left" in warnings
+
+
+def test_rotated_readings_belong_to_the_new_name_and_stay_forgotten(project):
+    path = write_log(project, "live.csv", LOG[:150])
+    refresh(project.root)
+    rotated = path.rename(path.with_name("live.1.csv"))
+    write_log(project, "live.csv", LOG[150:])
+    refresh(project.root)
+    assert holds(project, LOG)
+    forget(project, ["live.1.csv"])
+    rotated.rename(path.with_name("live.2.csv"))
+    refresh(project.root)
+    assert holds(project, LOG[150:])
+
+
+def test_a_refused_file_that_is_deleted_is_refused_no_longer(project):
+    path = write_log(project, "a.csv", LOG)
+    refresh(project.root)
+    path.write_text("")
+    assert refresh(project.root).files_refused == 1
+    path.unlink()
+    assert refresh(project.root).files_refused == 0
+    set_settings(project, '[[source]]\nmatch = "*"\ntimezone = "+02:00"')
+    assert "read under other hints" in refresh(project.root).warnings[0]
+    assert holds(project, LOG)
+
+
+def test_files_placed_on_different_lines_give_no_correlation(project):
+    for name, east in {"a": 1000, "b": 9000}.items():
+        moduli = simulated_log(30, seed=east).cumsum()
+        rows = "".join(f"{east + 20 * k},500,{value:.3f}\n" for k, value in enumerate(moduli))
+        write_raw(
+            project, f"soil/{name}.csv", "easting,northing,deformation modulus (MPa)\n" + rows
+        )
+    assert any("different lines" in text for text in refresh(project.root).warnings)
+    assert not open_database(project.root).table("correlations")["model"].any()

@@ -39,16 +39,23 @@ def analyse_one(work: str, series_id: str) -> None:
     fitted = False
     try:
         merged = merge_pieces(space.project.processed, job["pieces"])
+        frame, notes = merged.frame, list(merged.notes)
+        if job["routes_differ"]:
+            frame = frame.drop(columns="position", errors="ignore")
+            notes.append(
+                "Its files measure positions along different lines, so the positions are not "
+                "used. Set one `route` for them in a [[source]] entry."
+            )
         row |= {
-            "n": int(merged.frame["value"].count()),
+            "n": int(frame["value"].count()),
             "conflicts": merged.conflicts,
-            "notes": merged.notes,
-            "fitted_from": _fingerprint(merged.frame, row),
+            "notes": notes,
+            "fitted_from": _fingerprint(frame, row),
         }
         if row["fitted_from"] == last.get("fitted_from"):
             row |= {key: last[key] for key in ("warnings", "pipefit_version")}
         else:
-            row["warnings"] = _fit(space, job, merged.frame)
+            row["warnings"] = _fit(space, job, frame)
             fitted = True
     except OSError:
         raise
@@ -94,5 +101,11 @@ def _fingerprint(frame: pd.DataFrame, row: Row) -> str:
     places = [name for name in ("file", "line") if name in frame]
     doubtful = frame.loc[frame["flag"].notna(), places].to_numpy() if "flag" in frame else []
     content = digest(pa.Table.from_pandas(frame.drop(columns=places), preserve_index=False))
-    parts = (content, list(map(list, doubtful)), row["settings"], row["method_version"])
+    parts = (
+        content,
+        list(map(list, doubtful)),
+        row["quantity"],
+        row["settings"],
+        row["method_version"],
+    )
     return hashlib.sha256(repr(parts).encode()).hexdigest()

@@ -14,7 +14,7 @@ from pipefit.pipeline.registering import job_name
 from pipefit.pipeline.workspace import Workspace
 from pipefit.project import Project
 from pipefit.settings import load_settings
-from pipefit.store.commit import commit_snapshot, next_snapshot, prune
+from pipefit.store.commit import commit_snapshot, next_snapshot, prune, recover
 from pipefit.store.files import open_parquet, reading
 from pipefit.store.runs import run_files
 from pipefit.store.schemas.catalog import RESULT_TABLES
@@ -54,10 +54,13 @@ def commit_run(work: str, analysed: bool) -> Outcome:
         PIECES.name: (PIECES.from_rows(register["pieces"][key]) for key in series),
     }
     # Nothing is new when the files due were still being written, or a series failed as before.
-    provenance = {SOURCES.name: sources, SERIES.name: SERIES.from_rows(series.values())}
-    same = all(t.equals(base.read(key)) if base else not len(t) for key, t in provenance.items())
-    if same and not register["read"]:
-        return describe_outcome(work, waiting=register["waiting"])
+    provenance = {
+        SOURCES.name: sources,
+        SERIES.name: SERIES.from_rows(series.values()),
+        PIECES.name: PIECES.from_rows(piece for key in series for piece in register["pieces"][key]),
+    }
+    if all(t.equals(base.read(key)) if base else not len(t) for key, t in provenance.items()):
+        return describe_outcome(work, register["read"], notes=register["notes"])
 
     def results(table: Table) -> Iterator[pa.Table]:
         for series_id, row in series.items():
@@ -84,10 +87,11 @@ def commit_run(work: str, analysed: bool) -> Outcome:
     }
     tables |= {table.name: results(table) for table in RESULT_TABLES}
     tables[LOG.name] = (LOG.from_rows([row]) for row in [entry])  # late, once the laws are counted
-    if current_snapshot(processed) != name:  # a retry may find its commit made
+    recover(processed)  # a retry may find its snapshot already written
+    if current_snapshot(processed) != name:
         commit_snapshot(processed, name, tables)
     _prune(space.project)
-    return describe_outcome(work, register["read"], sorted(fitted), register["waiting"])
+    return describe_outcome(work, register["read"], sorted(fitted), register["notes"])
 
 
 def _stamped(laws: pa.Table, snapshot: str, series: Row) -> pa.Table:

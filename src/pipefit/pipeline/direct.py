@@ -12,8 +12,9 @@ from dataclasses import replace
 from typing import Any, TypeVar
 
 from pipefit.pipeline.cases import cases_due, mark_assessed, rerun_case
+from pipefit.pipeline.forgetting import plan_forget
 from pipefit.pipeline.outcome import Outcome, describe_outcome
-from pipefit.pipeline.planning import Plan, plan_forget, plan_refresh
+from pipefit.pipeline.planning import Plan, plan_refresh
 from pipefit.pipeline.progress import counted
 from pipefit.pipeline.retries import RETRY_DELAYS, may_pass
 from pipefit.pipeline.steps import analyse, commit, ingest, register
@@ -68,7 +69,7 @@ def _carry_out(work: str, plan: Plan, workers: int | None) -> Outcome:
 def _each(
     label: str, step: Callable[..., Any], work: str, ids: Sequence[Any], workers: int
 ) -> None:
-    if workers == 1:
+    if workers == 1 or len(ids) == 1:
         counted(label, (_retried(step, work, one) for one in ids), len(ids))
         return
     threads = ThreadPoolExecutor(workers)

@@ -6,9 +6,10 @@ import hashlib
 import json
 import time
 import uuid
+from collections.abc import Iterable
 from pathlib import Path
 
-import pandas as pd
+import numpy as np
 
 from pipefit.errors import InputError
 from pipefit.pipeline.retries import may_pass
@@ -21,6 +22,9 @@ from pipefit.store.parts import write_part
 from pipefit.store.snapshots import Row
 
 _LINES_KEPT = 10
+# A file does not cover a silence of over a year (in microseconds). Otherwise one row from a logger
+# whose clock was reset would replace all that the file had held since then.
+_LONGEST_SILENCE = 366 * 86_400_000_000
 
 
 def ingest_batch(work: str, batch: int, last_try: bool) -> None:
@@ -54,14 +58,14 @@ def _ingest(space: Workspace, job: Row, last_try: bool) -> Row:
     origin = {key: source[key] for key in ("file", "sha256", "hints")}
     series = split_series(outcome, kind, source["section"], file)
     pieces = write_part(space.project.processed, [({**row, **origin}, t) for row, t in series])
-    spans = []
+    spans: list[list[int]] = []
     if kind in TIME_SERIES_KINDS and not pieces[0]["binned"]:
-        spans.append((min(p["first_us"] for p in pieces), max(p["last_us"] for p in pieces)))
+        spans += _spans(table["time"].to_numpy() for _, table in series)
         # A mended zone or date format moves the span, and what was read before has to go too.
         if job["earlier_hints"] and job["earlier_hints"] != source["hints"]:
             earlier = _attempt(path, kind, job["earlier_hints"])
             if isinstance(earlier, Readings) and earlier.frame["time"].notna().any():
-                spans.append(_span(earlier.frame["time"]))
+                spans += _spans([np.sort(earlier.frame["time"].to_numpy("datetime64[us]"))])
     return {
         "source": {**source, **_account(outcome, path, file)},
         "pieces": pieces,
@@ -104,8 +108,20 @@ def _whole_lines(space: Workspace, path: Path, source: Row) -> tuple[Path, Row]:
     return copy, {**source, "sha256": hashlib.sha256(content).hexdigest()}
 
 
-def _span(times: pd.Series) -> tuple[int, int]:
-    return times.min().value // 1000, times.max().value // 1000
+def _spans(series: Iterable[np.ndarray]) -> list[list[int]]:
+    """The stretches that a file's sorted times cover, in microseconds."""
+    runs = []
+    for times in series:
+        instants = times.view(np.int64)
+        parts = np.split(instants, np.flatnonzero(np.diff(instants) > _LONGEST_SILENCE) + 1)
+        runs += [[int(part[0]), int(part[-1])] for part in parts]
+    spans: list[list[int]] = []
+    for first, last in sorted(runs):
+        if spans and first - spans[-1][1] <= _LONGEST_SILENCE:
+            spans[-1][1] = max(spans[-1][1], last)
+        else:
+            spans.append([first, last])
+    return spans
 
 
 def _account(readings: Readings, path: Path, file: str) -> Row:

@@ -47,7 +47,7 @@ class Outcome:
 
 
 def describe_outcome(
-    work: str, read: Sequence[str] = (), fitted: Sequence[str] = (), waiting: Sequence[str] = ()
+    work: str, read: Sequence[str] = (), fitted: Sequence[str] = (), notes: Sequence[str] = ()
 ) -> Outcome:
     """The outcome of the run in `work`, which read the files and fitted the series given."""
     space = Workspace(work)
@@ -57,12 +57,15 @@ def describe_outcome(
     columns = ["series_id", "error", "conflicts", "notes", "warnings"]
     series = {row["series_id"]: row for row in snapshot.rows("series", columns)} if snapshot else {}
     settings = load_settings(space.project.settings_file)
-    warnings = [*waiting, *unmatched_entries(settings, [*plan["present"], *sources], list(series))]
+    warnings = [
+        *notes,
+        *plan["notes"],
+        *unmatched_entries(settings, [*plan["present"], *sources], list(series)),
+    ]
     if snapshot is None:
         return Outcome(None, warnings=warnings)
 
     committed = snapshot.name != plan["base"]
-    warnings += [f"{old} was renamed to {new}." for old, new in plan["renamed"].items()]
     warnings += [_about(file, text) for file in read for text in sources[file]["warnings"]]
     for series_id in space.get("register")["due"] if committed else ():
         warnings += [f"{series_id}: {text}" for text in series[series_id]["notes"] or ()]

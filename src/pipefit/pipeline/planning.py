@@ -6,13 +6,13 @@ An idle refresh ends here, so this module keeps clear of pandas and scipy.
 from __future__ import annotations
 
 import json
+from collections import defaultdict
 from dataclasses import dataclass, field
 from typing import Any
 
-from pipefit.errors import InputError, nearest
+from pipefit.errors import nearest
 from pipefit.pipeline.scanning import RawFile, scan
 from pipefit.pipeline.workspace import Workspace
-from pipefit.project import Project
 from pipefit.readers.hints import Hints
 from pipefit.settings import Settings, load_settings, matches
 from pipefit.store.snapshots import Row, Snapshot
@@ -21,6 +21,7 @@ from pipefit.version import METHOD_VERSION, READER_VERSION
 # A task has a cost of its own, so small files travel together.
 _BATCH_BYTES = 8_000_000
 _BATCH_FILES = 100
+_PIECE_COLUMNS = ["file", "sha256", "hints", "part", "n", "binned", "last_us"]
 
 
 @dataclass(frozen=True)
@@ -49,17 +50,27 @@ def plan_refresh(work: str) -> Plan:
     settings = load_settings(project.settings_file)
     base = Snapshot.current(project.processed)
     before = {row["file"]: row for row in base.rows("sources")} if base else {}
-    pieces = base.rows("pieces", ["file", "part", "binned"]) if base else []
     parts = {part.name: part for part in (project.processed / "readings").glob("*.parquet")}
-    holding = {piece["file"] for piece in pieces}
-    broken = {piece["file"] for piece in pieces if piece["part"] not in parts}
-    # A histogram's series is named after its file, so a new name means a new series.
-    reread_if_moved = broken | {piece["file"] for piece in pieces if piece["binned"]}
+    held: dict[str, list[Row]] = defaultdict(list)
+    for piece in base.rows("pieces", _PIECE_COLUMNS) if base else []:
+        held[piece["file"]].append(piece)
+
+    def broken(file: str) -> bool:
+        return any(piece["part"] not in parts for piece in held.get(file, ()))
 
     found = scan(project)
-    present = {raw.file for raw in found}
-    sources = {file: row for file, row in before.items() if file in present or file in holding}
-    gone = {row["sha256"]: row for file, row in sources.items() if file not in present}
+    present = {raw.file: raw.sha256 for raw in found}
+    sources = {
+        file: row if file in present else _rotated_away(row, held[file])
+        for file, row in before.items()
+        if file in present or file in held
+    }
+    # Content that has left its name may turn up under another.
+    left = {
+        row["sha256"]: row
+        for file, row in before.items()
+        if row["status"] != "refused" and present.get(file) != row["sha256"]
+    }
     to_read: list[Row] = []
     renamed = {}
     for raw in found:
@@ -69,32 +80,53 @@ def plan_refresh(work: str) -> Plan:
             if not (known and known["status"] == "forgotten"):
                 sources[raw.file] = {**row, "status": "refused", "message": raw.fault}
             continue
-        if known and _up_to_date(known, row) and raw.file not in broken:
+        if known and _up_to_date(known, row) and not broken(raw.file):
             continue
-        earlier = None if known else gone.pop(raw.sha256, None)
-        if (
+        earlier = left.pop(raw.sha256, None)
+        old = earlier["file"] if earlier and earlier["file"] in held else None
+        if earlier and earlier["status"] == "forgotten" and raw.file not in held:
+            sources[raw.file] = {**row, "status": "forgotten"}
+        elif (
             earlier
-            and earlier["status"] == "read"
-            and earlier["file"] not in reread_if_moved
+            and old
+            and not (known or old in present or broken(old))
+            # A histogram's series is named after its file, so a new name means a new series.
+            and not held[old][0]["binned"]
             and _agree(earlier, row, "kind", "section", "hints", "reader_version")
         ):
-            renamed[earlier["file"]] = raw.file
-            sources[raw.file] = {**sources.pop(earlier["file"]), "file": raw.file}
-            continue
-        to_read.append(
-            {
-                "source": row,
-                "signature": raw.signature,
-                "settle": settings.refresh.settle,
-                "moved_from": earlier and earlier["file"],
-                "earlier_hints": known and known["status"] == "read" and known["hints"],
-            }
-        )
+            renamed[old] = raw.file
+            sources[raw.file] = {**sources.pop(old), "file": raw.file}
+        else:
+            to_read.append(
+                {
+                    "source": row,
+                    "signature": raw.signature,
+                    "settle": settings.refresh.settle,
+                    "moved_from": old,
+                    "earlier_hints": raw.file in held and _latest(held[raw.file])["hints"],
+                }
+            )
 
+    notes = [f"{old} was renamed to {new}." for old, new in renamed.items()]
+    gone = (file for file in sources if file not in present)
+    if unmended := [file for file in gone if sources[file]["hints"] != _hints(file, settings)]:
+        notes.append(
+            f"{unmended[0]}{f' and {len(unmended) - 1} more' * (len(unmended) > 1)}: read under "
+            "other hints than those now set, and no longer in data/raw. If the old hints were "
+            "wrong, put the files back, or `pipefit forget` them."
+        )
     batches = _batches(to_read)
     for number, batch in enumerate(batches):
         space.put(f"batch-{number}", batch)
-    _put_plan(space, base, sources, batches=len(batches), renamed=renamed, present=sorted(present))
+    put_plan(
+        space,
+        base,
+        sources,
+        batches=len(batches),
+        renamed=renamed,
+        notes=notes,
+        present=sorted(present),
+    )
     unchanged = sources.keys() == before.keys() and all(
         _agree(before[file], row, *row) for file, row in sources.items()
     )
@@ -105,51 +137,42 @@ def plan_refresh(work: str) -> Plan:
     return Plan(False, list(range(len(batches))), size)
 
 
-def plan_forget(work: str, names: list[str]) -> Plan:
-    """Plan to withdraw the readings of the named files, and to read nothing."""
-    space = Workspace(work)
-    base = Snapshot.current(space.project.processed)
-    sources = {row["file"]: row for row in base.rows("sources")} if base else {}
-    files = [_source_named(name, sources, space.project) for name in names]
-    found = {raw.file: raw for raw in scan(space.project)}
-    for file in dict.fromkeys(files):
-        row = sources.pop(file)
-        if file in found:  # without this mark the next refresh would read it again
-            kept = {key: row[key] for key in ("file", "kind", "section", "hints", "reader_version")}
-            sources[file] = {**kept, "sha256": found[file].sha256, "status": "forgotten"}
-    _put_plan(space, base, sources, action="forget", forgotten=files, present=sorted(found))
-    return Plan(idle=False)
-
-
-def _source_named(name: str, sources: dict[str, Row], project: Project) -> str:
-    """The known file meant by a path, as seen from `data/raw` or from above, or by a bare name."""
-    text = name.replace("\\", "/").removeprefix(f"{project.raw.as_posix()}/")
-    below = text.rpartition("data/raw/")[2]
-    if text in sources or below in sources:
-        return text if text in sources else below
-    fitting = [file for file in sources if file.endswith(f"/{text}")]
-    if len(fitting) == 1:
-        return fitting[0]
-    if fitting:
-        raise InputError(f"'{name}' could be {' or '.join(fitting)}; give the longer path.")
-    raise InputError(f"The database holds nothing from a file '{name}'.{nearest(below, sources)}")
-
-
-def _put_plan(
-    space: Workspace, base: Snapshot | None, sources: dict[str, Row], **more: Any
-) -> None:
-    blank = {"action": "refresh", "batches": 0, "renamed": {}, "forgotten": []}
+def put_plan(space: Workspace, base: Snapshot | None, sources: dict[str, Row], **more: Any) -> None:
+    blank = {"action": "refresh", "batches": 0, "renamed": {}, "forgotten": [], "notes": []}
     space.put("plan", {**blank, "base": base and base.name, "sources": sources, **more})
 
 
+def _hints(file: str, settings: Settings) -> str:
+    hints = Hints(**settings.hints_for(file)).model_dump(exclude_none=True)
+    return json.dumps(hints, sort_keys=True, ensure_ascii=False)
+
+
+def _latest(pieces: list[Row]) -> Row:
+    return max(pieces, key=lambda piece: piece["last_us"] or 0)
+
+
+def _rotated_away(row: Row, pieces: list[Row]) -> Row:
+    """The row of a file that is gone. One that was refused at the last stands as it was read."""
+    if row["status"] != "refused":
+        return row
+    return {
+        **row,
+        **{key: _latest(pieces)[key] for key in ("sha256", "hints")},
+        **dict.fromkeys(("rejected", "rejected_lines", "detected", "skipped"), "{}"),
+        "status": "read",
+        "message": None,
+        "accepted": sum(piece["n"] for piece in pieces),
+        "warnings": ["Its last version was refused, and is gone. Its earlier readings stay."],
+    }
+
+
 def _source_row(raw: RawFile, settings: Settings) -> Row:
-    hints = Hints(**settings.hints_for(raw.file)).model_dump(exclude_none=True)
     return {
         "file": raw.file,
         "kind": raw.kind,
         "section": raw.section,
         "sha256": raw.sha256,
-        "hints": json.dumps(hints, sort_keys=True, ensure_ascii=False),
+        "hints": _hints(raw.file, settings),
         "reader_version": READER_VERSION,
     }
 

@@ -6,7 +6,6 @@ last. The rule looks at content and names only, so the order of arrival does not
 
 from __future__ import annotations
 
-from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -17,12 +16,8 @@ import pyarrow as pa
 
 from pipefit.errors import InputError
 from pipefit.store.parts import read_piece
+from pipefit.store.repeats import SAME, Repeats, is_named
 from pipefit.store.snapshots import Row
-
-# Two exports of one reading differ by this share at most, from unit conversion alone.
-_SAME = 1e-9
-# Without names or positions, a shorter run of equal values than this could be chance.
-_TELLING_RUN = 5
 
 
 @dataclass(frozen=True)
@@ -72,7 +67,7 @@ def _merge_in_time(files: Sequence[str], tables: Sequence[pa.Table]) -> Merged:
     winners, losers = order[wins], order[~wins]
     losers = losers[~np.isnan(value[losers])]
     beaten_by = winners[np.searchsorted(time[winners], time[losers])]
-    differ = ~np.isclose(value[losers], value[beaten_by], rtol=_SAME, atol=0)
+    differ = ~np.isclose(value[losers], value[beaten_by], rtol=SAME, atol=0)
     conflicts = len(np.unique(beaten_by[differ]))
     notes = []
     if not differ.all():
@@ -93,68 +88,16 @@ def _merge_in_time(files: Sequence[str], tables: Sequence[pa.Table]) -> Merged:
 
 def _merge_specimens(pieces: Sequence[Row], tables: Sequence[pa.Table]) -> Merged:
     """Pool the files, but count once what one file merely repeats of another."""
-    kept: list[pa.Table] = []
-    hashes: dict[str, str] = {}
-    seen: dict[tuple[object, ...], list[float]] = defaultdict(list)
-    runs: list[tuple[str, np.ndarray]] = []
-    notes, conflicts = [], 0
     # Of two bare lists the longer holds the shorter, so it has to be met first.
     ranked = sorted(
-        zip(pieces, tables, strict=True), key=lambda p: 0 if _named(p[1]) else len(p[1])
+        zip(pieces, tables, strict=True), key=lambda pair: 0 if is_named(pair[1]) else len(pair[1])
     )
+    repeats, kept = Repeats(), []
     for piece, table in reversed(ranked):
-        file, values = piece["file"], table["value"].to_numpy()
-        twin = hashes.get(piece["sha256"] + piece["digest"])
-        if twin is None and not _named(table) and len(values) >= _TELLING_RUN:
-            twin = next((name for name, run in runs if _begins(run, values)), None)
-            runs.append((file, values))
-        if twin is not None:
-            notes.append(f"{file} repeats {twin}; its values count once.")
-            continue
-        hashes[piece["sha256"] + piece["digest"]] = file
-        if _named(table):
-            keys = list(zip(*(table[name].to_pylist() for name in _key(table)), strict=True))
-            shared = np.array([key in seen and any(p is not None for p in key) for key in keys])
-            agree = sum(
-                np.isclose(seen[keys[row]], values[row], rtol=_SAME, atol=0).any()
-                for row in np.flatnonzero(shared)
-            )
-            # Laboratories reuse names such as "1": only mostly equal values show a second export.
-            if 2 * agree > shared.sum():
-                differing = int(shared.sum() - agree)
-                conflicts += differing
-                notes.append(
-                    f"{shared.sum()} values of {file} stand in another file too, and count once."
-                    + (
-                        f" {differing} conflict; the name that sorts last wins."
-                        if differing
-                        else ""
-                    )
-                )
-                table = table.filter(~shared)
-            elif shared.any() and "specimen" in _key(table):
-                notes.append(
-                    f"{shared.sum()} specimens of {file} have namesakes with other values in "
-                    "another file; both count. If it was corrected, `pipefit forget` the old file."
-                )
-            for key, value in zip(keys, values, strict=True):
-                seen[key].append(value)
-        kept.append(table.append_column("file", pa.repeat(file, len(table))))
+        if rows := repeats.new_rows(piece, table):
+            kept.append(rows.append_column("file", pa.repeat(piece["file"], len(rows))))
     frame = pa.concat_tables(kept, promote_options="default").to_pandas()
     # An order drawn from the content keeps the fit the same when files are renamed or split.
     content = sorted(set(frame) - {"file", "line"}, key=lambda name: (name != "position", name))
     frame = frame[[*content, "file", "line"]].sort_values(content, ignore_index=True)
-    return Merged(frame, conflicts, tuple(notes))
-
-
-def _named(table: pa.Table) -> bool:
-    return bool({"specimen", "position"} & set(table.column_names))
-
-
-def _key(table: pa.Table) -> list[str]:
-    names = ("specimen", "position", "depth", "heat", "batch", "manufacturer", "test_temperature")
-    return [name for name in names if name in table.column_names]
-
-
-def _begins(run: np.ndarray, start: np.ndarray) -> bool:
-    return bool(np.ptp(start) > 0) and np.array_equal(run[: len(start)], start)
+    return Merged(frame, repeats.conflicts, tuple(repeats.notes))

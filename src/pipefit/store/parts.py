@@ -80,7 +80,11 @@ def outside(processed: Path, pieces: Iterable[Row], first: int, last: int) -> li
         if piece["last_us"] < first or piece["first_us"] > last:
             kept.append(piece)
         elif piece["first_us"] < first or piece["last_us"] > last:
-            table = read_piece(processed, piece)
+            try:
+                table = read_piece(processed, piece)
+            except DamagedError:  # its series then fails with this cause, and the others go on
+                kept.append(piece)
+                continue
             time = table["time"].cast(pa.int64())
             sides = (table.filter(pc.less(time, first)), table.filter(pc.greater(time, last)))
             cut += [(piece, side) for side in sides if side["value"].null_count < len(side)]
