@@ -414,3 +414,56 @@ def test_a_description_says_what_an_opaque_tag_measures(values_of):
 def test_a_row_of_depths(read_text, head):
     frame = read_text(f"{head}\n2024-01-13,1,2\n", "temperature", unit="degC").frame
     assert frame[["series", "depth"]].to_numpy().tolist() == [["A", 0.5], ["B", 1]]
+
+
+@pytest.mark.parametrize(
+    ("header", "good", "bad"),
+    [("Good", "True", "False"), ("Qual", "1", "0"), ("Q", "192", "24"), ("QualityFlag", "G", "B")],
+)
+def test_quality_under_short_names(values_of, header, good, bad):
+    rows = (f"K7;5.4;MPa;{good}", f"K7;0;MPa;{bad}", f"K7;5.5;MPa;{good}")
+    assert values_of(wide(f"Name;Value;UnitsAbbreviation;{header}", *rows)) == {"K7": [5.4, 5.5]}
+
+
+def test_opc_codes_beside_each_tag(values_of):
+    text = wide("PT1 (MPa);PT1.Q;PT2 (MPa);PT2.Q", "1;192;2;192", "0;0;3;192", "1;192;4;192")
+    assert values_of(text) == {"PT1": [1, 1], "PT2": [2, 3, 4]}
+
+
+def test_limits_and_controller_signals_are_not_pressures(values_of):
+    header = "PIC1.PV;PIC1.OP;PIC1.MODE;PT1.HH;PT1_HiLim;MAOP (bar);Ambient pressure (hPa)"
+    assert values_of(wide(header, "5.4;40;1;7;7;75;1013"), unit="MPa") == {"PIC1.PV": [5.4]}
+
+
+@pytest.mark.parametrize("name", ["Pabs", "Рабс"])
+def test_symbols_of_absolute_pressure(values_of, name):
+    assert values_of(wide(f"{name}, MPa", "5.4")) == {name: [5.298675]}
+
+
+def test_sensors_whose_names_look_like_times(values_of):
+    text = wide("Ts (°C);TS_1_1;DT (°F);dT2 (°F)", "1;2;9;18")
+    expected = {"Ts": [1], "TS_1_1": [2], "DT": [5], "dT2": [10]}
+    assert values_of(text, "temperature", unit="degC") == expected
+
+
+def test_the_height_of_an_air_sensor_is_no_depth(read_text):
+    assert read_text(wide("AirT_2m (degC)", "5"), "temperature").frame["depth"].isna().all()
+
+
+def test_a_unit_merged_across_columns(values_of):
+    text = "Дата;Тиск, бар;\n;вхід;вихід\n2024-01-13;41;54\n"
+    assert values_of(text) == {"Тиск": [4.1], "Тиск вихід": [5.4]}
+
+
+def test_geoprecision_fg2(values_of):
+    text = (
+        "<FG2 'FG2-SHELL V3.9' NOW(UTC):21.06.2016 07:00:00>\n<LOGGER: $E50AA2>\n"
+        "NO,TIME,#1(oC),#2(oC),HK-BAT(V),HK-TEMP(oC)\n1,20.06.2016 16:00:00,1.25,-0.5,3.6,32.6\n"
+        "<NEW PAR>\n2,20.06.2016 17:00:00,(NoReply),-0.6\n<INFO: Decode OK, 2 Lines>\n"
+    )
+    assert values_of(text, "temperature") == {"#1 E50AA2": [1.25], "#2 E50AA2": [-0.5, -0.6]}
+
+
+def test_joined_downloads_of_two_loggers_stay_apart(values_of):
+    text = GEOPRECISION + GEOPRECISION.replace("E50AA2", "E50AA3")
+    assert len(values_of(text, "temperature")) == 4

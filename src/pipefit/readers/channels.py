@@ -9,12 +9,13 @@ from dataclasses import dataclass, replace
 from pipefit.arrays import IntArray
 from pipefit.quantities import QUANTITIES
 from pipefit.readers.account import Account
-from pipefit.readers.cells import is_amount, is_number, is_row_count, is_value, share
+from pipefit.readers.cells import is_amount, is_date, is_number, is_row_count, is_value, share
 from pipefit.readers.labels import Label, depth_in, parse_label
-from pipefit.readers.quality import is_verdict
+from pipefit.readers.quality import are_opc_codes, is_verdict
 from pipefit.readers.table import Column, Table
 from pipefit.readers.tags import find_keys, tagged_rows
 from pipefit.readers.timing import Timeline
+from pipefit.readers.vocabulary import words
 from pipefit.units import parse_quantity
 
 _NOT_READINGS = {
@@ -39,9 +40,15 @@ class Channel:
 
 
 def with_evident_roles(table: Table) -> Table:
-    """Give roles by their cells to columns of quality words, and to a long table with no header."""
+    """Give roles by their cells to columns of quality marks, and to a long table with no header."""
     roles: dict[Column, str] = {}
     numbers = [c for c in table.columns if share(c.sample[:50], is_number) > 0.5]
+    for column in numbers[1:]:
+        label = column.label
+        unnamed = label.role is None or words(label.name).endswith(" q")
+        if unnamed and not label.unit_text and are_opc_codes(column.sample):
+            roles[column] = "quality"
+            numbers.remove(column)
     for column in table.columns:
         if column.label.role not in (None, "other") or column in numbers or not column.sample:
             continue
@@ -105,6 +112,8 @@ def _why_no_readings(column: Column, account: Account) -> str | None:
         return "it is empty"
     if not column.label.text and is_row_count(column.sample):
         return _NOT_READINGS["counter"]
+    if all(map(is_date, column.sample)):  # such as the time of a maximum
+        return _NOT_READINGS["time"]
     measured = column.label.unit_text or column.label.role in ("value", *QUANTITIES[account.kind])
     if not measured and not any(is_number(text) or is_amount(text) for text in column.sample):
         return "it holds no numbers"

@@ -95,7 +95,7 @@ def _verdicts(channels: list[Channel], table: Table, account: Account) -> list[s
             label.role is None and kind == "temperature" and _names_depth(channel, account)
         )
         if label.role == "derived" or "Std" in label.notes:
-            verdicts.append(f"a set point, a difference or a statistic, not a plain {kind}")
+            verdicts.append(f"a setting, a difference or a statistic, not a plain {kind}")
         elif fits and not re.match(r"(batt?(ery)? ?v|resist|volt|ohm)", words(label.name)):
             verdicts.append("")
         elif texts and not fits:

@@ -28,6 +28,8 @@ from pipefit.readers.table import Grid, Row
 _FIRST_BLOCK = 8192  # small, since a title or a preamble makes its block irregular
 _BLOCK = 2 * limits.MIB
 _QUOTED_LINES = 50
+# GeoPrecision's FG2 writes its remarks in angle brackets too: "<LOGGER: $E50AA2>".
+_MARKUP = re.compile(r'\s*(<(?!FG2|[A-Z_]+: )[?!a-zA-Z]|\{\s*("|$)|\[\s*([{\[]|$))')
 _QUOTED_ROW = re.compile(r'"(?=.*[,;\t])(?:[^"]|"")*"')
 
 
@@ -52,7 +54,7 @@ def read_delimited(data: bytes, account: Account) -> Grid:
     lines = [line for line in head.decode(errors="ignore").split("\n", 600)[:600] if line.strip()]
     if not lines:
         raise InputError("it is empty. Export it again.")
-    if re.match(r'\s*(<[?!a-zA-Z]|\{\s*("|$)|\[\s*([{\[]|$))', lines[0]):
+    if _MARKUP.match(lines[0]):
         raise InputError("it is HTML, XML or JSON. Save the table as CSV or as an xlsx workbook.")
     limits.check(
         max(len(split_line(lines[-1], mark)) for mark in ",;\t"), limits.COLUMNS, "columns"

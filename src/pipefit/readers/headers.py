@@ -50,10 +50,11 @@ def labels_of(rows: list[Row], at: int, data: list[Row], kind: str) -> tuple[lis
         unit = f"{unit})" if "(" in unit and ")" not in unit else unit
         under = next((row[place] for row in others if row[place]), "")
         if not name and any(row[place] for row in data):
-            over = next((rows[index][place] for index in above[::-1] if index != units_row), "")
-            # A name that is merged across columns is told apart by the row below it.
-            merged = f"{_spread(names)[place]} {under}".strip() if under else ""
-            name = over or merged
+            name = next((rows[index][place] for index in above[::-1] if index != units_row), "")
+            if under and not name:
+                # A name that is merged across columns is told apart by the row below it.
+                merged = parse_label(_spread(names)[place], kind)
+                name, unit = f"{merged.name} {under}".strip(), unit or merged.unit_text
         notes = tuple(row[place] for row in others + bands if row[place])
         notes += tuple(f"{row[place]} {unit}" for row, unit in depths if is_number(row[place]))
         labels.append(_label(name, unit, notes, kind))
@@ -120,7 +121,7 @@ def facts_in(rows: list[Row], lines: list[int], kind: str) -> tuple[Fact, ...]:
     for row, line in zip(rows, lines, strict=False):
         start = next(index for index, cell in enumerate(row) if cell)
         key, *values = row[start:]
-        key = key[:500].lstrip("#/ ")
+        key = key[:500].lstrip("#/< ")
         if key.endswith("0") and values and re.match(r"\d+[^:=]*[:=]", values[0]):
             key = f"{key},{values.pop(0)}"  # "Rp0,2: 466"
         joined = None if is_date(key) else _KEY_AND_VALUE.fullmatch(key)

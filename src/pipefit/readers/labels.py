@@ -86,7 +86,11 @@ def parse_label(text: str, kind: str) -> Label:
     role = role_of(name, kind) or role_of(_BRACKETS.sub("", name), kind)
     if role == "position" and not unit and re.search(r"^(kp|km|км)$|^(kilo|к[иі]ло)", words(name)):
         unit = "km"
-    return Label(text, name, role, unit)
+    label = Label(text, name, role, unit)
+    if role == "time" and label.has("temperature"):  # "TS (°C)" is the soil's, "DT (K)" a drop
+        is_drop = words(name) == "dt"
+        return replace(label, role="temperature_difference" if is_drop else "temperature")
+    return label
 
 
 def _split(text: str, kind: str) -> tuple[str, str]:
@@ -147,6 +151,8 @@ def drop_channel_letters(labels: Sequence[Label]) -> list[Label]:
 
 def depth_in(name: str) -> float | None:
     """The depth in m that a sensor's name states, as "T_150cm" and "0,5 м" do."""
+    if re.search(r"\b(air|повітря|воздуха?)\b", words(name)):  # a height, if anything
+        return None
     found = _DEPTH.search(name)
     unit = find_unit(found[2]) if found else None
     if found is None or unit is None:

@@ -27,6 +27,7 @@ from pipefit.readers.table import Column, Fact, Grid, Row, Table
 _HEAD_ROWS = (60, 1000)
 _ROWS_JUDGED = 20
 _HEADER_BLOCK = 12
+_FORMAT_LINES = ("TOA5", "#datatype", "#group", "#default")  # Campbell's and InfluxDB's
 
 
 @dataclass(frozen=True)
@@ -54,8 +55,7 @@ def find_tables(grid: Grid, account: Account) -> list[Table]:
         tables.append(table)
         said = [table.fact(role) for role in (*ATTRIBUTES, "tag", "place", "unit", "zone")]
         labels = [(column.label.text, column.label.unit_text) for column in table.columns]
-        serials = [f.label.text for f in table.facts if f.label.text.startswith("Logger")]
-        parts.setdefault((*said, *labels, *serials), []).append(table)
+        parts.setdefault((*said, *labels), []).append(table)
     return [_joined(same) for same in parts.values()]
 
 
@@ -75,7 +75,7 @@ def _is_words(row: Row, below: Row, kind: str) -> bool:
 def _is_statement(row: Row, kind: str) -> bool:
     """Whether a row reads "Heat: 4711", so that it is neither a header nor data."""
     cells = [cell for cell in row if cell]
-    if cells[0] == "TOA5" or (cells[0].endswith((":", "=")) and not cells[-1].endswith(":")):
+    if cells[0] in _FORMAT_LINES or (cells[0].endswith((":", "=")) and not cells[-1].endswith(":")):
         return True
     named = parse_label(cells[0], kind).role in (*ATTRIBUTES, "specimen")
     return named and len(cells) == 2 and is_value(cells[1])

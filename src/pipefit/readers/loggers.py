@@ -25,9 +25,9 @@ def relabel(table: Table, account: Account) -> Table:
     if any(map(_HOBO_DETAILS.search, texts)):
         account.detected["logger"] = "HOBO"
         labels = [_hobo(column.label, account.kind) for column in table.columns]
-    elif any(re.fullmatch(r"#\d+:\S+", text) for text in texts):
+    elif any(re.fullmatch(r"#\d+(:\S+|\(\S+\))", text) for text in texts):
         account.detected["logger"] = "GeoPrecision"
-        serial = re.match(r"#(\w+)", table.fact("place"))
+        serial = re.match(r"[#$](\w+)", table.fact("place"))
         labels = [_geoprecision(c.label, serial[1] if serial else "") for c in table.columns]
     else:
         return table

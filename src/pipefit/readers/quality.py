@@ -16,8 +16,8 @@ from pipefit.readers.vocabulary import words
 _GOOD = re.compile(r"^(good|ok|okay|valid|normal|gut|g$|добр|хорош|норм|достов|дійсн|гарн)")
 _BAD = re.compile(
     r"\b(bad|suspect|uncertain|questionable|doubtful|invalid|error|err|fault\w*|fail\w*|stale|"
-    r"timeout|offline|missing|no data|not (good|ok|valid|connected)|поган\w+|плох\w+|недост\w+|"
-    r"сумнів\w+|сомнит\w+|помилка|ошибка|відмова|отказ|обр[иы]в)\b"
+    r"timeout|offline|out of service|missing|no data|not (good|ok|valid|connected)|поган\w+|"
+    r"плох\w+|недост\w+|сумнів\w+|сомнит\w+|помилка|ошибка|відмова|отказ|обр[иы]в)\b"
 )
 _TRUTH = {"true": 1, "yes": 1, "так": 1, "да": 1, "false": 0, "no": 0, "ні": 0, "нет": 0}
 
@@ -25,6 +25,12 @@ _TRUTH = {"true": 1, "yes": 1, "так": 1, "да": 1, "false": 0, "no": 0, "н�
 def is_verdict(text: str) -> bool:
     """Whether `text` is one of the words that historians use for quality and for nothing else."""
     return re.match(r"(good|bad|suspect|uncertain)\b", words(text)) is not None
+
+
+def are_opc_codes(texts: list[str]) -> bool:
+    """Whether `texts` are mostly OPC's 192 for good. Its other usual codes are multiples of 4."""
+    coded = all(text.isdecimal() and len(text) < 4 and int(text) % 4 == 0 for text in texts)
+    return coded and texts.count("192") > 0.6 * len(texts)
 
 
 def _code(text: str) -> int | None:
@@ -39,7 +45,7 @@ def bad_rows(column: Column, account: Account) -> BoolArray | None:
     texts, rows = distinct(column.cells)
     name = words(column.label.name)
     # A status may also be a pump's state or an alarm, and high readings must not be lost to it.
-    is_quality = not re.search("status|статус|flag", name)
+    is_quality = "quality" in name or not re.search("status|статус|flag", name)
     codes = [_code(text) for text in texts]
     counts: dict[int, int] = {}
     for code, count in zip(codes, np.bincount(rows, minlength=len(texts)), strict=True):

@@ -154,7 +154,7 @@ def to_stored(
             return None
         account.note("units", label.name, text)
         if quantity == "pressure":
-            if re.search(r"\b(abs|absolute|абс\w*)\b", words(label.text)):
+            if re.search(r"\b(p?abs|absolute|[pр]?абс\w*)\b", words(label.text)):
                 unit = as_absolute(unit)
             if unit.absolute:
                 account.warn(

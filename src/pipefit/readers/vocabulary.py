@@ -17,18 +17,19 @@ _ZONE = r"(?: (?:utc|gmt|local|[a-z]{1,3}[sd]?t|iso|ms|s|unix|epoch|\d+))*"
 _SHARED = {
     "time": (
         r"^(?:\w+ )?(?:date ?(?:and )?time|time ?stamp|time string|t stamp)\b|^(?:\w+ )?"
-        rf"(?:date|time|ts|dt|epoch|unix|utc|datum|zeit|uhrzeit|дата|час|время){_ZONE}$"
+        rf"(?:date|time|(?:ts|dt)(?! \d)|epoch|unix|utc|datum|zeit|uhrzeit|дата|час|время){_ZONE}$"
         r"|^дата\b|^(?:date|time) depth|^(?:мітка часу|метка времени)"
         r"|^(?:час|время) (?:вимір|измер|запис)"
         r"|^(?:date|time) of\b|^datum (?:uhr)?zeit$"
     ),
     "unit": (
-        r"^(?:eng(?:ineering)? ?)?units?(?: of measure(?:ment)?)?$|^(?:uom|egu|eu|einheit)$"
+        r"^(?:eng(?:ineering)? ?)?units?(?: of measure(?:ment)?| abbreviation)?$"
+        r"|^(?:uom|egu|eu|einheit)$"
         r"|^од(?:иниц\w+)?(?: вим\w*)?$|^ед(?:иниц\w+)?(?: изм\w*)?$"
     ),
     "zone": r"^(?:time ?zone|tz|utc offset|часов[оиы]й пояс)$",
     "counter": (
-        r"^(?:|no|nr|n|record|rec|row|index|line|scan|seq|unnamed 0|index level 0|"
+        r"^(?:|no|nr|n|record|rec|row|index|line|scan|seq|table|unnamed 0|index level 0|"
         r"(?:no )?[пз] п|номер)$"
     ),
     "depth": r"^(?:(?:sensor|sample|specimen|test|top) )?(?:depth|глибина|глубина)\b(?! \d)",
@@ -36,8 +37,8 @@ _SHARED = {
 
 _LOG = {
     "quality": (
-        r"(?:\b|data|opc)(?:quality|validity|valid|status|flags?|qc|questionable|"
-        r"integrity|is good|якість|качество|статус|достовірність|достоверность)(?: code)?$"
+        r"(?:\b|data|opc)(?:qual(?:ity|ität)?|validity|valid|status|flags?|qc|questionable|"
+        r"integrity|good|якість|качество|статус|достовірність|достоверность)(?: code)?$"
     ),
     "tag": (
         rf"^{_OF}(?:tag|var|variable|point|pi point|item|sensor|channel|signal|parameter|metric|"
@@ -56,10 +57,12 @@ _LOG = {
     "derived": (
         r"\b(?:set ?point|sp|alarm|limit|std|stdev|sd|dew ?(?:point|pt)|уставка|baro\w*|"
         r"atmospheric|атмосферн\w+|pdt|pdit?|dpt?|delta p)\b|δ ?p\b|\bdiff\w* pres|"
-        r"\bpres\w* (?:diff|drop)|перепад (?:тиску|давлен)"
+        r"\bpres\w* (?:diff|drop)|перепад (?:тиску|давлен)|"
+        r"\b(?:maop|mawp|allowable|(?:design|ambient) pres\w*|(?:hi|lo) ?lim|valve pos\w*)\b|"
+        r"\d (?:hh|ll|hihi|lolo|op|mode)$"  # what else a controller logs under its tag
     ),
     "temperature_difference": (
-        r"\btemp\w* (?:diff|drop|change)|\bdelta t\b|^δ ?[tт]\b|^d t$|"
+        r"\btemp\w* (?:diff|drop|change)|\bdelta t\b|^δ ?[tт]\b|^d ?t(?: \d+)?$|"
         r"(?:перепад|різниц\w|разност\w|разниц\w) температур|температурн\w+ перепад"
     ),
     "pressure": r"\bpress(?:ure|ion)?\b|pressure|\bpres\b|druck|тиск|давлен",
@@ -67,12 +70,12 @@ _LOG = {
     "other": (
         r"\b(?:resist\w*|res|ohms?|volt\w*|v ?bat\w*|batt?\w*|humid\w*|rh|vwc?|moist\w*|flow\w*|"
         r"current|speed|rpm|level|vib\w*|accel\w*|power|density|conduct\w*|valve|state|class|"
-        r"rain\w*|precip\w*|wind|flux|lat|lon|latitude|longitude|elevation|ft|fit?|fic|lt|lit?|"
+        r"swc|count|rain\w*|precip\w*|wind|flux|lat|lon|latitude|longitude|elevation|ft|fit?|fic|lt|lit?|"
         r"опір|сопротивл\w+|напруга|напряжение|волог\w+|влажн\w+|витрата|расход|рівень|уровень|"
         r"батаре\w+|струм|ток)\b"
     ),
     # Instrument tags and symbols say less than words do, so they come after them.
-    "pressure ": r"\b(?:pt|pit?|pic|pir|pre)\b(?! 1000?$)|^[pр]\b|^[pр](?:in|out|вх|вих|вых)\b",
+    "pressure ": (r"\b(?:pt|pit?|pic|pir|pre)\b(?! 1000?$)|^[pр](?:in|out|abs|вх|вих|вых|абс)?\b"),
     "temperature ": r"\b(?:tt|tit?|te|tic|tc|ts|therm\w*|термо\w+)\b|^[tт]\b|^t(?:soil|air|гр)",
 }
 
