@@ -254,12 +254,26 @@ def test_a_sweep_moves_the_mean_and_keeps_the_cov(case):
         ({}, {"sweep": {"pressure": []}}, "nothing to sweep"),
         ({}, {"sweep": {"pressure": ["5 MPa"] * 2001}}, "Thin it out"),
         ({}, {"variants": {"cold": {"pressure": "5"}}}, "variants.cold: pressure"),
+        ({}, {"sweep": {"pressure": ["-5 MPa"]}}, "sweep: pressure: it must be positive"),
+        ({}, {"correlation": [{"between": ["strength", "length"], "rho": 0.1}]}, "as a whole"),
         ({}, {"correlation": [{"between": ["strength", "x"], "rho": 0.1}]}, "no variable"),
     ],
 )
 def test_a_faulty_case_is_refused_with_its_place(case, variables, settings, message):
     with pytest.raises(InputError, match=message):
         assess(case("combined-stress", variables, **settings))
+
+
+def test_a_variant_may_bring_the_soil(case):
+    soil = {
+        "length": "1 km",
+        "weight": "35 kN/m",
+        "soil_modulus": {"mean": "10 MPa", "cov": 0.3},
+        "soil_correlation": {"model": "exponential", "alpha": "0.05 1/m"},
+    }
+    [point] = assess(case("combined-stress", variants={"soft": soil})).row["sweep"]
+    on_soil = assess(case("combined-stress", soil, methods=["crossings"]))
+    assert point["pf"] == approx(on_soil.pf, rel=0.02)
 
 
 def test_a_soil_correlation_must_carry_its_unit(case):

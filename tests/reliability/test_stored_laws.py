@@ -118,6 +118,15 @@ def test_a_sweep_gives_pf_by_mill(example):
     assert [p["pf"] for p in run.row["sweep"]] == approx([law.cdf(320) for law in laws], rel=2e-3)
 
 
+def test_a_swept_soil_modulus_keeps_its_cov_and_its_correlation(case, example):
+    soil = dict.fromkeys(["bed_stiffness", "heterogeneity", "soil_correlation"])
+    content = case("soil-settlement", soil | {"soil_modulus": {"law": SOIL}})
+    mean = open_database(example).law(SOIL).mean()
+    run = assess(content | {"sweep": {"soil_modulus": [f"{mean} MPa", f"{mean / 2} MPa"]}}, example)
+    same, softer = (point["beta"] for point in run.row["sweep"])
+    assert softer < same == approx(run.beta, abs=0.01)
+
+
 def test_the_two_mills_case_compares_three_laws_for_each(example):
     points = assess("two-mills", example).row["sweep"]
     assert len({point["pf"] for point in points}) == 6

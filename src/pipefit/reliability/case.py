@@ -126,6 +126,10 @@ class Case(Section):
         """The method behind design values and sweeps."""
         return self.study_method or self.state.integral
 
+    def changed(self, variables: Mapping[str, Any]) -> Case:
+        """The same case with these `variables` added or replaced."""
+        return self.model_copy(update={"variables": {**self.variables, **variables}})
+
     @model_validator(mode="after")
     def _consistent(self) -> Self:
         own = [self.state.integral]

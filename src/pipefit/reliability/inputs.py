@@ -16,9 +16,9 @@ from pipefit.laws.base import Law
 from pipefit.reliability.beam import SoilCorrelation
 from pipefit.reliability.case import Case, Section, checked, one_of
 from pipefit.reliability.limit_states import SOIL_CORRELATION, SOIL_VARIABLES, VARIABLES
-from pipefit.reliability.scenario import Scenario, Value, mean_of, std_of
+from pipefit.reliability.scenario import Scenario, Value, mean_of, scaled_to, std_of
 from pipefit.reliability.solvers import Effort
-from pipefit.reliability.space import law_or_constant
+from pipefit.reliability.space import Correlations, law_or_constant
 from pipefit.reliability.tabulating import quickened
 from pipefit.reliability.written_laws import LawEntry, amount, written_law
 from pipefit.units import parse_quantity
@@ -87,12 +87,13 @@ def used_names(case: Case) -> tuple[str, ...]:
 
 
 def resolve(
-    case: Case, written: Mapping[str, Any], database: DatabaseOpener, known: dict[str, Any]
+    case: Case, database: DatabaseOpener, known: dict[str, Any], means: Mapping[str, Any]
 ) -> Inputs:
-    """The inputs of `case`, with `written` as its variables.
+    """The inputs of `case`, with each variable in `means` moved to the mean that is written there.
 
     `known` keeps each variable that has been resolved, so that a sweep loads a law only once.
     """
+    written = case.variables
     for name in written:
         if name not in NAMES:
             raise InputError(f"there is no variable '{name}'.{nearest(name, NAMES)}")
@@ -107,6 +108,8 @@ def resolve(
             if (key := f"{name} {written[name]!r}") not in known:
                 known[key] = _variable(name, written[name], database)
             values[name], source, period = known[key]
+            if name in means:
+                values[name] = _moved(name, values[name], means[name])
             if source:
                 stored[name] = source
             if variable.load and not isinstance(values[name], float):
@@ -116,9 +119,10 @@ def resolve(
     _check_complete(case, values)
     soil = stored_soil = None
     if case.state.response is not None:
-        with naming(SOIL_CORRELATION):
-            soil, stored_soil = _soil(written.get(SOIL_CORRELATION), stored, database)
-    correlations = {pair.between: pair.rho for pair in case.correlation}
+        soil, stored_soil = _soil(written.get(SOIL_CORRELATION), stored, database)
+    # A law that has been moved is no longer that of its sample.
+    stored = {name: source for name, source in stored.items() if name not in means}
+    correlations = _correlations(case)
     effort = Effort(case.seed, case.cov, case.max_samples, case.max_iterations)
     outer = case.hoop_diameter == "outer"
     scenario = Scenario(case.state, values, correlations, soil, outer, effort)
@@ -142,6 +146,25 @@ def _variable(
             value, period = law_or_constant(name, law), source.row["reference_period"] or period
         _check_limits(name, mean_of(value))
     return value, source, period
+
+
+def _moved(name: str, value: Value, written: Any) -> Value:
+    with naming(name):
+        mean = amount(name, written)
+        _check_limits(name, mean)
+    # A CoV means nothing for a variable that may change its sign; there the sd is kept.
+    if isinstance(value, Law) and VARIABLES[name].limits[0] < 0:
+        return value.affine(1.0, mean - value.mean())
+    return scaled_to(value, mean)
+
+
+def _correlations(case: Case) -> Correlations:
+    for pair in case.correlation:
+        if soil := [name for name in pair.between if name in SOIL_VARIABLES]:
+            raise InputError(
+                f"{soil[0]} describes the soil as a whole, so it takes no [[correlation]]."
+            )
+    return {pair.between: pair.rho for pair in case.correlation}
 
 
 def _check_limits(name: str, mean: float) -> None:
@@ -217,18 +240,20 @@ def _soil(
 ) -> tuple[SoilCorrelation, Mapping[str, Any] | None]:
     if written is None and "soil_modulus" in stored:
         written = {"id": stored["soil_modulus"].row["law_id"]}
-    entry = checked(_CorrelationEntry, written if isinstance(written, Mapping) else {}, "table")
-    if entry.id is not None and entry.model_fields_set == {"id"}:
-        return _stored_correlation(entry.id, database())
-    if entry.model and entry.alpha:
+    table = written if isinstance(written, Mapping) else {}
+    entry = checked(_CorrelationEntry, table, SOIL_CORRELATION)
+    with naming(SOIL_CORRELATION):
+        if entry.id is not None and entry.model_fields_set == {"id"}:
+            return _stored_correlation(entry.id, database())
+        if not (entry.model and entry.alpha):
+            raise InputError(
+                'give a stored one, { id = "soil/deformation_modulus/overall" }, or write one out, '
+                '{ model = "exponential", alpha = "0.03 1/m" }.'
+            )
         parameters = MODELS[entry.model].parameters
         if entry.model_fields_set != {"model", *parameters}:
             raise InputError(f"the {entry.model} model takes {' and '.join(parameters)}, no more.")
-        return SoilCorrelation(entry.model, entry.alpha, entry.omega), None
-    raise InputError(
-        'give a stored one, { id = "soil/deformation_modulus/overall" }, or write one out, '
-        '{ model = "exponential", alpha = "0.03 1/m" }.'
-    )
+    return SoilCorrelation(entry.model, entry.alpha, entry.omega), None
 
 
 def _stored_correlation(name: str, database: Database) -> tuple[SoilCorrelation, Mapping[str, Any]]:

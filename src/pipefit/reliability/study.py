@@ -22,7 +22,7 @@ from pipefit.reliability.verdicts import deciding, verdict
 def study(case: Case, database: DatabaseOpener) -> tuple[tuple[Reliability, ...], dict[str, Any]]:
     """The result by each method of `case`, and every column of `RUNS` that the case settles."""
     with naming("variables"):
-        inputs = resolve(case, case.variables, database, {})
+        inputs = resolve(case, database, known={}, means={})
     points, sweep_warnings = sweep_points(case, database)
     scenario, target = inputs.scenario, case.target_pf
     results = {method: scenario.solve(method) for method in case.chosen_methods}

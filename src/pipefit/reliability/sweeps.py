@@ -5,7 +5,7 @@ from __future__ import annotations
 import itertools
 import math
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from fnmatch import fnmatchcase
 from typing import Any
 
@@ -14,7 +14,6 @@ from pipefit.laws.names import FAMILY_NAMES
 from pipefit.reliability.case import Case
 from pipefit.reliability.inputs import DatabaseOpener, Inputs, naming, resolve, used_names
 from pipefit.reliability.limit_states import VARIABLES
-from pipefit.reliability.scenario import mean_of, scaled_to
 
 MAX_POINTS = 2000
 
@@ -30,10 +29,12 @@ class SweepPoint:
 def sweep_points(case: Case, database: DatabaseOpener) -> tuple[list[SweepPoint], list[str]]:
     """Every variant at every combination of `[sweep]`; and the warnings on what was left out."""
     warnings: list[str] = []
+    variants = {name: case.changed(changes) for name, changes in case.variants.items()}
+    used = {name for each in (case, *variants.values()) for name in used_names(each)}
     axes = {}
     for name, written in case.sweep.items():
         with naming(f"sweep.{name}"):
-            if name not in (used := used_names(case)):
+            if name not in used:
                 raise InputError(f"{case.limit_state} has no such variable.{nearest(name, used)}")
             entries = written if isinstance(written, list) else [written]
             axes[name] = [each for entry in entries for each in _expand(entry, database, warnings)]
@@ -48,15 +49,13 @@ def sweep_points(case: Case, database: DatabaseOpener) -> tuple[list[SweepPoint]
         )
     points = []
     known: dict[str, Any] = {}
-    for variant, changes in (case.variants or {"": {}}).items():
-        with naming(f"variants.{variant}" if case.variants else "sweep"):
-            written = case.variables | changes
-            base = resolve(case, written, database, known)
+    for variant, base in (variants or {"": case}).items():
+        with naming(f"variants.{variant}" if variants else "sweep"):
             for combination in itertools.product(*axes.values()):
                 swept = dict(zip(axes, combination, strict=True))
-                inputs = _with_scatter(resolve(case, written | swept, database, known), base, swept)
-                labels = {"variant": variant} if case.variants else {}
-                points.append(SweepPoint(labels | {n: _label(e) for n, e in swept.items()}, inputs))
+                labels = {"variant": variant} if variants else {}
+                labels |= {name: _label(entry) for name, entry in swept.items()}
+                points.append(SweepPoint(labels, _inputs_at(base, swept, database, known)))
     return points, warnings
 
 
@@ -82,22 +81,17 @@ def _expand(entry: Any, database: DatabaseOpener, warnings: list[str]) -> Iterat
             yield {**entry, "law": law_id}
 
 
-def _with_scatter(point: Inputs, base: Inputs, swept: Mapping[str, Any]) -> Inputs:
+def _inputs_at(
+    case: Case, swept: Mapping[str, Any], database: DatabaseOpener, known: dict[str, Any]
+) -> Inputs:
     """A plain value swept over a random variable moves its mean, and does not make it constant."""
-    values, periods = {}, {}
-    for name, entry in swept.items():
-        law = base.scenario.values.get(name)
-        if isinstance(entry, Mapping) or law is None or isinstance(law, float):
-            continue
-        mean = mean_of(point.scenario.values[name])
-        # A CoV means nothing for a variable that may change its sign; there the sd is kept.
-        signed = VARIABLES[name].limits[0] < 0
-        values[name] = law.affine(1.0, mean - law.mean()) if signed else scaled_to(law, mean)
-        if name in base.periods:
-            periods[name] = base.periods[name]
-    return replace(
-        point, scenario=point.scenario.changed(**values), periods=point.periods | periods
-    )
+    means = {
+        name: entry
+        for name, entry in swept.items()
+        if name in VARIABLES and name in case.variables and not isinstance(entry, Mapping)
+    }
+    replaced = {name: entry for name, entry in swept.items() if name not in means}
+    return resolve(case.changed(replaced), database, known, means)
 
 
 def _label(entry: Any) -> str:
