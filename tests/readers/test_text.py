@@ -187,3 +187,15 @@ def test_a_last_result_that_may_be_cut_is_kept_with_a_warning(read_text):
     readings = read_text("WT (mm)\n12.1\n12.2\n1", "geometry")
     assert readings.frame["value"].tolist() == [12.1, 12.2, 1]
     assert "no line end" in readings.warnings[0]
+
+
+@pytest.mark.parametrize("mark", ".,")
+def test_what_may_be_thousands_of_a_small_unit_is_doubted(read_text, mark):
+    text = f"Time;P (kPa)\n{A};5{mark}412\n{B};5{mark}398\n"
+    assert "may be 5.412 or 5412" in read_text(text).warnings[0]
+    assert not read_text(text.replace("kPa", "MPa")).warnings
+
+
+def test_commas_group_thousands_of_psi(values_of):
+    found = values_of('No,YS (psi)\n1,"70,100"\n', "tensile")
+    assert found == {"yield_strength": [pytest.approx(483.32, abs=0.01)]}

@@ -216,3 +216,34 @@ def test_unix_times_under_any_name(read_text):
 def test_a_month_of_daily_readings_is_not_thirty_years(read_text):
     times = [f"{day:02}.12.20" for day in range(1, 31)]
     assert instants(read_text(log(times)))[1] == "2020-12-02 00:00:00"
+
+
+def test_am_and_pm_in_a_column_of_their_own(read_text):
+    text = log(["01/31/2024;12:10;AM", "01/31/2024;03:04;PM"], "Date;Time;AM/PM")
+    assert instants(read_text(text)) == ["2024-01-31 00:10:00", "2024-01-31 15:04:00"]
+
+
+def test_a_clock_that_lost_am_and_pm_is_refused(read_text):
+    times = pd.date_range("2024-01-13", periods=100, freq="37min").strftime("%Y-%m-%d %I:%M")
+    with pytest.raises(InputError, match="no AM or PM"):
+        read_text(log(times))
+
+
+@pytest.mark.parametrize(("header", "day"), [("Time", "2024-01-31 "), ("Date;Time", "31.01.2024;")])
+def test_the_end_of_an_interval_is_no_offset(read_text, header, day):
+    text = log([f"{day}0{hour}:00-0{hour + 1}:00" for hour in (6, 7, 8)], header)
+    assert instants(read_text(text)) == [f"2024-01-31 0{hour}:00:00" for hour in (6, 7, 8)]
+
+
+def test_zones_named_by_their_winter_offset_keep_summer_time(read_text):
+    noon, expected = ["2024-07-13 12:00"], ["2024-07-13 09:00:00"]
+    assert instants(read_text(log(noon, "Date-Time (EET/EEST)"))) == expected
+    text = "Time zone: (UTC+02:00) Helsinki, Kyiv\n" + log(noon)
+    assert instants(read_text(text, timezone="Europe/Kyiv")) == expected
+
+
+def test_months_by_a_pattern(read_text):
+    readings = read_text(
+        log(["2024-01", "2024-02"], "Month"), time_column="Month", date_format="%Y-%m"
+    )
+    assert instants(readings) == ["2024-01-01 00:00:00", "2024-02-01 00:00:00"]

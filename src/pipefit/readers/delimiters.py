@@ -7,7 +7,7 @@ import re
 from collections import Counter
 
 from pipefit.errors import InputError
-from pipefit.readers.cells import DATE, PADDING, is_date, is_number, is_value, share
+from pipefit.readers.cells import DATE, PADDING, is_amount, is_date, is_number, is_value, share
 from pipefit.readers.labels import is_unit
 from pipefit.readers.table import Row
 
@@ -70,7 +70,8 @@ def _has_comma_header(lines: list[str], rows: list[Row]) -> bool:
 
 
 def _unexplained(rows: list[Row]) -> int:
-    return sum(len(cell.replace(" ", "")) for row in rows for cell in row if not is_value(cell))
+    cells = (cell for row in rows for cell in row if not (is_value(cell) or is_amount(cell)))
+    return sum(len(cell.replace(" ", "")) for cell in cells)
 
 
 def _tokens(line: str) -> Row:

@@ -81,8 +81,8 @@ def _quantity_in(unit: str, *, positive: bool = False) -> BeforeValidator:
     return BeforeValidator(check)
 
 
-Texts = Annotated[tuple[str, ...], BeforeValidator(_texts)]
-Depth = Annotated[str, _quantity_in("m")]
+_Texts = Annotated[tuple[str, ...], BeforeValidator(_texts)]
+_Depth = Annotated[str, _quantity_in("m")]
 
 
 class Hints(BaseModel):
@@ -90,7 +90,7 @@ class Hints(BaseModel):
 
     model_config = ConfigDict(extra="forbid", frozen=True)
 
-    columns: Texts | None = None
+    columns: _Texts | None = None
     quantity: str | None = None
     unit: str | dict[str, str] | None = None
     sheet: str | None = None
@@ -98,11 +98,11 @@ class Hints(BaseModel):
     time_column: str | None = None
     date_format: str | None = None
     timezone: str | None = None
-    missing: Texts | None = None
-    where: Annotated[dict[str, Texts], BeforeValidator(_pairs)] | None = None
-    group_by: Texts | None = None
+    missing: _Texts | None = None
+    where: Annotated[dict[str, _Texts], BeforeValidator(_pairs)] | None = None
+    group_by: _Texts | None = None
     decimal: Literal[".", ","] | None = None
-    depths: Annotated[dict[str, Depth], BeforeValidator(_pairs)] | None = None
+    depths: Annotated[dict[str, _Depth], BeforeValidator(_pairs)] | None = None
     route: Annotated[tuple[tuple[FiniteFloat, FiniteFloat], ...], Field(min_length=2)] | None = None
     oedometer_stress: Annotated[str, _quantity_in("kPa", positive=True)] | None = None
 
@@ -148,7 +148,7 @@ class Hints(BaseModel):
     def _usable_format(cls, pattern: str | None) -> str | None:
         if pattern is None or pattern.lower() in DATE_ORDERS + DATE_COUNTS:
             return pattern and pattern.lower()
-        probe = datetime(2021, 4, 8, tzinfo=UTC)
+        probe = datetime(2021, 4, 1, tzinfo=UTC)  # the first, since monthly means have no day
         try:
             usable = datetime.strptime(probe.strftime(pattern), pattern).date() == probe.date()
         except (ValueError, re.error):

@@ -15,8 +15,10 @@ from pipefit.errors import InputError
 from pipefit.readers.account import Account
 from pipefit.readers.cells import Cells, cannot_be_number, encode, map_chunks, matching
 from pipefit.readers.table import Column, Table
+from pipefit.units import find_unit
 
 _EXPONENT = r"(?:[eE][-+]?\d+)?"
+_SMALL_UNIT = 0.01  # MPa
 _SWAP = bytes.maketrans(b".,", b",.")
 _OTHER = {".": ",", ",": "."}
 # "1,234" and "1.234": a fraction to some and a thousand to others.
@@ -93,13 +95,8 @@ def _parse_any(column: Column, table: Table, account: Account) -> Array:
             or _decimal_around(mark, table)
         )
         if decimal is None:
-            row = int(np.flatnonzero(either[mark][codes])[0])
-            fraction = read_as[mark][codes[row]]
-            raise InputError(
-                f"line {table.lines_of(column)[row]}: '{column.cells[row]}' in "
-                f"'{column.label.name}' may be {fraction:g} or {1000 * fraction:g}. "
-                'Set `decimal` to "," or ".".'
-            )
+            row = int(np.argmax(either[mark][codes]))
+            decimal = _by_custom(mark, column, row, read_as[mark][codes[row]], table, account)
         values[either[mark]] = read_as[decimal][either[mark]]
     if ((values == read_as[","]) & (values != read_as["."])).any():
         account.detected["decimal"] = ","
@@ -162,14 +159,43 @@ def _decimal_in(mark: str, texts: Cells, values: Array, fractions: Array) -> str
 
 
 def _decimal_around(mark: str, table: Table) -> str | None:
-    """The decimal mark, by the rest of the table."""
-    texts = [text for column in table.columns[:50] for text in column.sample]
-    own, other = _shows_decimal(texts, mark), _shows_decimal(texts, _OTHER[mark])
-    if own or (mark == "." and (not other or table.delimiter == ",")):
+    """The decimal mark, by the numbers in the rest of the table."""
+    texts = _samples(table)
+    if _shows_decimal(texts, mark) or (mark == "." and table.delimiter == ","):
         return mark
-    if other:
-        # Points beside decimal commas may come from another instrument, so they stay in doubt.
-        return "." if mark == "," and table.delimiter == "," else None
-    names = "".join(column.label.text for column in table.columns)
-    continental = re.search("[а-я]", names) or any(re.match(r"\d\d?\.\d\d\.\d\d", t) for t in texts)
-    return mark if table.delimiter == ";" or continental else None
+    return "." if table.delimiter == "," and _shows_decimal(texts, ".") else None
+
+
+def _samples(table: Table) -> list[str]:
+    return [text for column in table.columns[:50] for text in column.sample]
+
+
+def _by_custom(
+    mark: str, column: Column, row: int, fraction: float, table: Table, account: Account
+) -> str:
+    """The decimal mark that such files usually have, where no number settles that of `row`."""
+    texts, names = _samples(table), " ".join(other.label.text for other in table.columns)
+    continental = (
+        table.delimiter == ";"
+        or re.search("[а-я]", names)
+        or any(re.match(r"\d\d?\.\d\d\.\d\d", text) for text in texts)
+    )
+    doubt = (
+        f"{table.lines_of(column)[row]}: '{column.cells[row]}' in '{column.label.name}' may be "
+        f"{fraction:g} or {1000 * fraction:g}"
+    )
+    # A point beside decimal commas, or the reverse, may come from another instrument.
+    mixed = _shows_decimal(texts, _OTHER[mark])
+    if mark == "," and not continental and re.search(r"(?i)\b(psi[ag]?|psf)\b", names):
+        return "."
+    if mixed or (mark == "," and not continental):
+        raise InputError(f'line {doubt}. Set `decimal` to "," or ".".')
+    hint = account.hints.unit
+    unit = find_unit(column.label.unit_text or (hint if isinstance(hint, str) else ""))
+    # Thousands of MPa or of bar are out of the question; thousands of kPa or of psi are usual.
+    if continental and unit and unit.dimension == "pressure" and unit.scale < _SMALL_UNIT:
+        account.warn(
+            f"Line {doubt}, and is read as the first. "
+            f'For the second, set `decimal` to "{_OTHER[mark]}".'
+        )
+    return mark

@@ -43,6 +43,7 @@ _PARTS = (
     r"^(?P<before>.*?)(?:^|[\sT,_@:-]+)(?P<clock>\d\d?:\d\d?(?:[:.,]\d+)*"
     rf"(?: ?[AaPp]\.?[Mm]\b\.?)?(?: ?(?:{_ZONE})\b)?(?:\[.*\])?)(?P<after>\s.*|,.*)?$"
 )
+_INTERVAL = r"([ T]\d\d?:\d\d) ?[-–] ?(\d\d?:\d\d)$"
 _PLAIN_DATE = r"\d{1,4}[-./]\w{1,3}[-./]\d{1,4}"
 # Spellings that are rewritten with colons first: 20240131T1200, "31.01.2024 12.30", "3 PM".
 _RESPELLINGS = (
@@ -120,6 +121,10 @@ def from_pattern(cells: Cells, pattern: str) -> Stamps:
 def from_text(cells: Cells, order: str | None = None, witness: Array | None = None) -> Stamps:
     """Times in any usual spelling. The `order` of day, month and year is found if not given."""
     texts = sample(cells)
+    # "07:00-08:00" is an hour's interval and no offset from UTC, if its end moves on.
+    if len({found[2] for text in texts if (found := re.search(_INTERVAL, text))}) > 2:
+        cells = pc.replace_substring_regex(cells, _INTERVAL, r"\1")
+        texts = sample(cells)
     if share(texts, re.compile(r"(19|20)\d\d-\d\d-\d\d").match) == 1:
         zoned = re.search(r":\d\d.*(Z|[-+]\d\d:?\d\d)$", texts[0]) is not None
         try:

@@ -15,14 +15,21 @@ from pipefit.arrays import Array
 from pipefit.errors import InputError
 from pipefit.readers import stamps
 from pipefit.readers.account import Account, listing
-from pipefit.readers.cells import CLOCK, Cells, as_text, is_date, is_number, share
-from pipefit.readers.dates import DAY
+from pipefit.readers.cells import Cells, as_text, is_date, is_number, share
+from pipefit.readers.clocks import (
+    clock_beside,
+    clock_text,
+    day_text,
+    half_day_after,
+    holds_clocks,
+    with_clock,
+)
 from pipefit.readers.hints import DATE_COUNTS, DATE_ORDERS, parse_zone
 from pipefit.readers.numerals import parse_numbers
 from pipefit.readers.stamps import Stamps
 from pipefit.readers.table import Column, Table
 from pipefit.readers.vocabulary import words
-from pipefit.readers.zones import NO_TIME, zone_in
+from pipefit.readers.zones import NO_TIME, refuse_half_days, zone_in
 
 _FIELDS = {
     "year": r"year|yyyy|yr|рік|год",
@@ -32,6 +39,8 @@ _FIELDS = {
     "minute": r"minutes?|min|mi|mn|хвилина|минута",
     "second": r"seconds?|sec|ss|секунда",
 }
+# Windows names a zone by its winter offset, "(UTC+02:00) Helsinki, Kyiv", though its clocks change.
+_WINDOWS_ZONE = re.compile(r"\((UTC|GMT)[-+]\d\d:\d\d\) \w")
 
 
 @dataclass(frozen=True)
@@ -85,13 +94,6 @@ def _counts_time(column: Column) -> bool:
     return fitting > 0.9 and len(set(column.sample)) > 1
 
 
-def _holds_clocks(column: Column) -> bool:
-    """Whether cells are times of day, perhaps with a zone or a spreadsheet's day zero."""
-    return (
-        share(column.sample, lambda text: CLOCK.match(re.sub(r"^1899-\S{5}[T ]", "", text))) > 0.5
-    )
-
-
 def _fitness(column: Column) -> tuple[bool, bool, bool]:
     varies = len(set(column.sample)) > 1
     return varies, any(":" in text for text in column.sample[:9]), bool(zone_in(column.label.text))
@@ -99,7 +101,7 @@ def _fitness(column: Column) -> tuple[bool, bool, bool]:
 
 def _hinted(table: Table, name: str, dated: list[Column]) -> list[Column]:
     column = table.called(name, "time_column")[0]
-    return dated[:1] if dated and column not in dated and _holds_clocks(column) else [column]
+    return dated[:1] if dated and column not in dated and holds_clocks(column) else [column]
 
 
 def _field_columns(table: Table) -> dict[str, Column]:
@@ -129,7 +131,7 @@ def _refuse_undated(table: Table) -> NoReturn:
                 "seconds: a spreadsheet cut off the date and the hour when it saved the file. Use "
                 "the original export, or format the column as date and time and save it again."
             )
-        if _holds_clocks(column):
+        if holds_clocks(column):
             raise InputError(
                 f"'{column.label.name}' has times of day, such as '{column.sample[0]}', but no "
                 "column has dates. Export it with dates, or name their column in `time_column`."
@@ -147,7 +149,7 @@ def _timeline(
     table: Table, column: Column, fields: dict[str, Column], account: Account
 ) -> Timeline:
     wanted = account.hints.date_format
-    clock = _clock_beside(table, column, fields)
+    clock = clock_beside(table, column, fields)
     columns = [column] if clock is None else [column, clock]
     if clock is not None and clock is fields.get("hour") and "minute" in fields:
         parts = [fields[name] for name in ("hour", "minute", "second") if name in fields]
@@ -160,7 +162,7 @@ def _timeline(
     if pa.types.is_timestamp(column.cells.type) and clock is None:
         found = stamps.from_typed(column.cells)
     elif wanted in DATE_COUNTS or (numeric and not compact and not wanted):
-        found = stamps.from_counts(_counts(column, table, account), wanted)
+        found = stamps.from_counts(parse_numbers(column, table, account.draft()), wanted)
         elapsed = column.label.unit_text and found and found.spelling == "excel" and not wanted
         if found is None or (
             elapsed and column.label.unit_text.lower() in ("s", "sec", "ms", "min")
@@ -171,17 +173,16 @@ def _timeline(
                 f"or `date_format` ({', '.join(DATE_COUNTS)})."
             )
         if clock is not None:
-            found = _with_clock(found, _clock_text(clock))
+            found = with_clock(found, clock_text(clock))
     else:
         cells = as_text(column.cells)
         if clock is not None:
-            cells = pc.binary_join_element_wise(_day_text(cells), _clock_text(clock), " ")
+            cells = pc.binary_join_element_wise(day_text(cells), clock_text(clock), " ")
+        if half := half_day_after(table, columns[-1]):
+            columns.append(half)
+            cells = pc.binary_join_element_wise(cells, as_text(half.cells), " ")
         found = _from_text(cells, wanted, _witness(table, account))
     return _checked(table, columns, found, account)
-
-
-def _counts(column: Column, table: Table, account: Account) -> Array:
-    return parse_numbers(column, table, account.draft())
 
 
 def _from_text(cells: Cells, wanted: str | None, witness: Array | None) -> Stamps:
@@ -203,54 +204,8 @@ def _witness(table: Table, account: Account) -> Array | None:
     """WinCC writes each time again, in millionths of a serial day."""
     for column in table.columns:
         if column.label.text.lower() == "time_ms":
-            return _counts(column, table, account) / 1e6 - stamps.EXCEL_EPOCH - 0.5
+            return parse_numbers(column, table, account.draft()) / 1e6 - stamps.EXCEL_EPOCH - 0.5
     return None
-
-
-def _clock_beside(table: Table, column: Column, fields: dict[str, Column]) -> Column | None:
-    """The column with the time of day, where `column` has dates alone."""
-    timed = re.compile(r"[ T](?!0?0:00(:00(\.0+)?)?$)\d\d?[:.]\d\d|^\d+[.,]\d+$|^\d{9}")
-    if any(map(timed.search, column.sample)):
-        return None
-    place = table.columns.index(column)
-    for other in sorted(table.columns, key=lambda c: abs(table.columns.index(c) - place - 0.1)):
-        named = other.label.role == "time" or other is fields.get("hour")
-        short = share(other.sample, re.compile(r"\d{1,6}|0[.,]\d+|\d\d?\.\d\d(\.\d\d)?").fullmatch)
-        if other is not column and (_holds_clocks(other) or (named and short > 0.9)):
-            return other
-    return None
-
-
-def _day_text(cells: Cells) -> Cells:
-    """Dates with no midnight after them. A date that is written once a day is carried down."""
-    days = pc.replace_substring_regex(cells, r"[ T]0?0:00[:.0]*$", "")
-    return pc.fill_null_forward(pc.if_else(pc.equal(days, ""), None, days)).fill_null("")
-
-
-def _clock_text(column: Column) -> Cells:
-    """Times of day with colons, from hours, 1230, 123000, "12.30" or a share of the day."""
-    cells = as_text(column.cells)
-    if _holds_clocks(column):
-        cells = pc.replace_substring_regex(cells, r"^1899-\S{5}[T ]", "")
-    elif share(column.sample, re.compile(r"0([.,]\d+)?").fullmatch) > 0.9:
-        parts = [re.fullmatch(r"0(?:[.,](\d+))?", text) for text in cells.to_pylist()]
-        seconds = [round(float(f"0.{part[1] or 0}") * 86_400) if part else None for part in parts]
-        texts = ["" if s is None else f"{s // 3600}:{s // 60 % 60}:{s % 60}" for s in seconds]
-        cells = pa.chunked_array([texts], pa.string())
-    else:
-        width = max(len(text.replace(".", "")) for text in column.sample)
-        width += width % 2
-        digits = pc.utf8_lpad(pc.replace_substring(cells, ".", ""), width, "0")
-        spelt = pc.replace_substring_regex(pc.utf8_rpad(digits, 6, "0"), "^(..)(..)", r"\1:\2:")
-        cells = pc.if_else(pc.equal(cells, ""), "", spelt)
-    # A row with no time of day must not pass for midnight.
-    return pc.if_else(pc.equal(cells, ""), "99:99", cells)
-
-
-def _with_clock(days: Stamps, clock: Cells) -> Stamps:
-    of_day = stamps.from_text(pc.binary_join_element_wise("1970-01-01", clock, " "), "ymd").micros
-    missing = (days.micros == NO_TIME) | (of_day == NO_TIME)
-    return replace(days, micros=np.where(missing, NO_TIME, days.micros // DAY * DAY + of_day))
 
 
 def _checked(table: Table, columns: list[Column], found: Stamps, account: Account) -> Timeline:
@@ -265,6 +220,7 @@ def _checked(table: Table, columns: list[Column], found: Stamps, account: Accoun
                 f"'{label.name}' cannot be read as a date and time. Set `date_format`, such as "
                 '"%d.%m.%Y %H:%M", or name another `time_column`.'
             )
+    refuse_half_days(found.micros, table.lines)
     zone = _zone(table, columns, found, account)
     account.detected["time_column"] = " + ".join(column.label.name for column in columns)
     account.detected["date_format"] = found.spelling
@@ -282,8 +238,9 @@ def _zone(table: Table, columns: list[Column], found: Stamps, account: Account) 
         for fact in table.facts
         if re.search(r"(?i)\btime(s|stamps)? (are |is )?(in )?\(?(UTC|GMT)", fact.label.text)
     ]
-    stated = next(filter(None, map(zone_in, texts)), None)
     hinted = parse_zone(account.hints.timezone) if account.hints.timezone else None
+    texts = [text for text in texts if not (hinted and _WINDOWS_ZONE.search(text))]
+    stated = next(filter(None, map(zone_in, texts)), None)
     if stated and hinted and stated != hinted:
         account.warn(f"The file gives its zone as {stated}, so `timezone` ({hinted}) is not used.")
     zone = stated or hinted

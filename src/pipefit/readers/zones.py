@@ -1,4 +1,4 @@
-"""Time zones, and the nights on which the clocks change."""
+"""Time zones, and clocks that show an hour twice."""
 
 from __future__ import annotations
 
@@ -15,7 +15,8 @@ from pipefit.readers.dates import DAY
 from pipefit.readers.hints import parse_zone
 
 NO_TIME = int(np.iinfo(np.int64).min)
-HOUR = DAY // 24
+_HOUR = DAY // 24
+_ROWS_JUDGED = 20_000
 
 # Abbreviations with one common meaning. CST and IST have several.
 _HOURS_AHEAD = {
@@ -23,6 +24,13 @@ _HOURS_AHEAD = {
     **{"EEST": 3, "MSK": 3, "МСК": 3, "JST": 9, "AEST": 10, "AEDT": 11, "NZST": 12, "NZDT": 13},
     **{"EST": -5, "EDT": -4, "CDT": -5, "MST": -7, "MDT": -6, "PST": -8, "PDT": -7},
     **{"AKST": -9, "AKDT": -8},
+}
+# A header that gives both of a zone's abbreviations means clocks that change.
+_CHANGING = {
+    **{"WET/WEST": "Europe/Lisbon", "GMT/BST": "Europe/London", "CET/CEST": "Europe/Berlin"},
+    **{"EET/EEST": "Europe/Athens", "EST/EDT": "America/New_York", "CST/CDT": "America/Chicago"},
+    **{"MST/MDT": "America/Denver", "PST/PDT": "America/Los_Angeles"},
+    **{"AKST/AKDT": "America/Anchorage"},
 }
 _STATED = re.compile(
     r"(?:Africa|America|Asia|Atlantic|Australia|Europe|Pacific|US)/[A-Za-z_/-]+"
@@ -46,6 +54,9 @@ def offset_of(name: str) -> float | None:
 
 def zone_in(text: str) -> tzinfo | None:
     """The zone that a header such as "Date Time, GMT+02:00" states."""
+    for pair, name in _CHANGING.items():
+        if pair in text or "/".join(pair.split("/")[::-1]) in text:
+            return parse_zone(name)
     found = _STATED.search(text)
     return _zone(found[0]) if found else None
 
@@ -95,7 +106,7 @@ def refuse_clock_change(local: IntArray, values: Array, lines: IntArray) -> None
         order = np.argsort(local, kind="stable")
         local, values, lines = local[order], values[order], lines[order]
         steps = np.diff(local)
-    rows = np.flatnonzero((steps <= 0) & (steps >= -HOUR))
+    rows = np.flatnonzero((steps <= 0) & (steps >= -_HOUR))
     rows = rows[(steps[rows] < 0) | (np.abs(values[rows] - values[rows + 1]) > 0)] + 1
     when = pd.DatetimeIndex(local[rows].view("datetime64[us]"))
     day = when.month * 100 + when.day
@@ -108,3 +119,17 @@ def refuse_clock_change(local: IntArray, values: Array, lines: IntArray) -> None
             '`timezone` to the place\'s zone, such as "Europe/Kyiv", or to "UTC" if the clock '
             "never changes."
         )
+
+
+def refuse_half_days(local: IntArray, lines: IntArray) -> None:
+    """Refuse a 12-hour clock that lost its AM and PM: one o'clock follows twelve on one date."""
+    days, hours = np.divmod(local[:_ROWS_JUDGED] // _HOUR, 24)
+    timed = local[:_ROWS_JUDGED] != NO_TIME
+    if ((hours >= 1) & (hours <= 12))[timed].all():
+        back = -11 if (np.diff(days) > 0).sum() >= (np.diff(days) < 0).sum() else 11
+        wraps = np.flatnonzero((np.diff(hours) == back) & (np.diff(days) == 0)) + 1
+        if len(np.unique(days[wraps])) > 1:
+            raise InputError(
+                f"line {lines[wraps[0]]}: the times are on a 12-hour clock with no AM or PM. "
+                "Export them again on a 24-hour clock."
+            )
