@@ -143,3 +143,36 @@ def test_open_and_empty_bins_are_taken():
 def test_bad_input_is_refused_with_its_cause(call, message):
     with pytest.raises(InputError, match=message):
         call()
+
+
+@pytest.mark.parametrize(
+    "counts", [[100, 40, 15, 5, 2], [100, 10, 5, 10, 100], [1, 2, 5, 20, 200]], ids=str
+)
+def test_a_law_stays_near_a_histogram_with_a_full_outer_bin(counts):
+    result = fit_binned(range(6), counts)
+    assert result.law.mean() == pytest.approx(result.sample.mean, abs=0.1)
+    assert result.law.std() == pytest.approx(result.sample.std, abs=0.25)
+    assert "beyond the histogram's end" in fit_binned(range(6), counts, "normal").warnings[0]
+
+
+def test_an_infinite_edge_lets_a_law_reach_far_into_its_bin():
+    result = fit_binned([0, 1, 2, 3, 4, np.inf], [1, 2, 5, 20, 200])
+    assert (result.family, result.warnings) == ("normal", ())
+
+
+def test_two_unrounded_levels_are_fitted_within_the_bounds():
+    result = fit([1.0] * 5 + [9.0], "normal", bounds=(0, None), resolution=0)
+    assert result.law.mean() == pytest.approx(14 / 6, rel=0.05)
+
+
+def test_readings_that_share_a_time_are_not_dropped_in_silence():
+    days = pd.date_range("2024", periods=20).repeat(3)
+    result = fit(pd.Series(np.random.default_rng(0).normal(size=60), days))
+    assert result.sample.n == 20
+    assert result.warnings[0].startswith("40 of 60 values share their time")
+
+
+def test_a_missing_value_needs_no_weight():
+    assert fit([1, 2, 4, 7, 8, np.nan], weights=[1, 1, 1, 1, 1, np.nan]).sample.n == 5
+    with pytest.raises(InputError, match="weights must be finite"):
+        fit([1, 2, 4, 7, 8, 9], weights=[1, 1, 1, 1, 1, np.nan])

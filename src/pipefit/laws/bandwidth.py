@@ -10,7 +10,7 @@ import numba
 import numpy as np
 
 from pipefit.arrays import Array, IntArray
-from pipefit.laws.kernel_cells import Cells
+from pipefit.laws.kernel_cells import KernelCells
 from pipefit.laws.kernel_law import mirrored
 from pipefit.laws.kernels import KERNELS
 from pipefit.laws.sample import Sample
@@ -38,7 +38,7 @@ _GAIN, _ERRORS_TO_ADAPT, _ERRORS_TO_SWITCH = 2.0, 0.5, 3.0
 
 
 @dataclass(frozen=True, eq=False)
-class Smoothing:
+class _Smoothing:
     """A scored candidate. `factors` are the cells' local multiples of the bandwidth."""
 
     kernel: str
@@ -50,7 +50,7 @@ class Smoothing:
 class Search:
     """The search on one sample's cells, in their standardised lengths."""
 
-    def __init__(self, cells: Cells, sample: Sample, lower: float, upper: float) -> None:
+    def __init__(self, cells: KernelCells, sample: Sample, lower: float, upper: float) -> None:
         size, step = sample.n_effective, sample.resolution / sample.std
         self._cells, self._size, self._bounds = cells, cells.size, (lower, upper)
         self._lengths = cells.ends - cells.starts
@@ -75,7 +75,7 @@ class Search:
         self._top = math.log(widest)
         self._rungs = max(math.floor(math.log(widest / narrowest) / _RUNG + 1e-6), 0)
 
-    def best(self) -> tuple[Smoothing, dict[str, float]]:
+    def best(self) -> tuple[_Smoothing, dict[str, float]]:
         """The chosen smoothing, and each kernel's best score."""
         even = np.ones(len(self._lengths))
         chosen = local = self._tune("gaussian", even)
@@ -115,7 +115,7 @@ class Search:
         density = np.maximum(density, 0) / self._left * (1 - self._doubt) + self._floor[:, None]
         return np.log(density.ravel()[self._scored])
 
-    def _beats(self, rival: Smoothing, chosen: Smoothing, errors: float) -> bool:
+    def _beats(self, rival: _Smoothing, chosen: _Smoothing, errors: float) -> bool:
         first, second = (self._logs(s.kernel, s.bandwidth, s.factors) for s in (rival, chosen))
         gain = rival.score - chosen.score
         error = math.sqrt(self._shares @ (first - second - gain) ** 2 / self._size)
@@ -127,7 +127,7 @@ class Search:
         centres, owners = mirrored(cells.centres, reach * widths, *self._bounds)
         return _spread(centres, owners, widths, kept, own, cells.starts, cells.ends, reach, table)
 
-    def _square_root_law(self, pilot: Smoothing) -> Array:
+    def _square_root_law(self, pilot: _Smoothing) -> Array:
         """Abramson's factors: as the pilot density to the power -1/2, with geometric mean 1."""
         cells = self._cells
         widths = self.widths(_PILOT_WIDENING * pilot.bandwidth, pilot.factors)
@@ -135,7 +135,7 @@ class Search:
         logs = -0.5 * np.log(density[:, 0])
         return np.minimum(np.exp(logs - cells.scored.sum(axis=1) @ logs), _MOST_WIDENING)
 
-    def _tune(self, kernel: str, factors: Array, near: float | None = None) -> Smoothing:
+    def _tune(self, kernel: str, factors: Array, near: float | None = None) -> _Smoothing:
         """Climb the ladder from `near`, or from the best of a scan, and refine by a parabola."""
 
         def bandwidth(rung: float) -> float:
@@ -157,7 +157,7 @@ class Search:
         bend = score(rung - 1) - 2 * score(rung) + score(rung + 1)
         if -math.inf < bend < -1e-8:
             best = max(rung, rung + (score(rung - 1) - score(rung + 1)) / (2 * bend), key=score)
-        return Smoothing(kernel, bandwidth(best), factors, score(best))
+        return _Smoothing(kernel, bandwidth(best), factors, score(best))
 
 
 @cache

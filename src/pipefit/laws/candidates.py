@@ -14,16 +14,17 @@ from pipefit.laws.information import Information
 from pipefit.laws.likelihood import estimate, log_likelihood
 from pipefit.laws.parametric import Parametric
 from pipefit.laws.registry import PARAMETRIC
-from pipefit.laws.sample import Sample
+from pipefit.laws.sample import OPEN, Sample
 from pipefit.laws.sampling_error import SamplingError, sampling_error
 from pipefit.laws.truncated import Truncated
 
-LEVEL = 0.05
-OPEN = (-math.inf, math.inf)
+_LEVEL = 0.05
 # Fewer values give no law, and fewer than the second no test and no choice.
 FEWEST_TO_FIT, FEWEST_TO_TEST = 5, 8
 # The chance below which a sample's own extreme counts as one that the law denies.
 _OUTLANDISH = 5e-4
+# The probability that a law may put beyond an outer edge of a histogram.
+_MOST_SPILLED = 0.1
 _MOST_COMPONENTS = 4
 VALUES_PER_PARAMETER = 10
 # The misfit of a kernel estimate is looked for at about this many places.
@@ -104,8 +105,8 @@ def try_family(family: str, evidence: Evidence, aic_to_beat: float = math.inf) -
         p_value, verdict = math.nan, "untested"
     else:
         p_value = deciding.p_value
-        verdict = "accepted" if p_value >= LEVEL else "rejected"
-    denied = _denied_extreme(sample, seen, cells)
+        verdict = "accepted" if p_value >= _LEVEL else "rejected"
+    denied = _denied_extreme(sample, seen, cells) or _spill(law, sample)
     return Candidate(
         family,
         law,
@@ -182,6 +183,17 @@ def _untestable(law: Parametric, evidence: Evidence, error: SamplingError | None
         return f"The values fall on {len(cells)} steps only, too few to show a shape."
     if error is None or len(error.masses) < law.free + 2:
         return "The values do not fix the parameters well enough for a test."
+    return ""
+
+
+def _spill(law: Law, sample: Sample) -> str:
+    """Open outer bins let a law match their counts with probability that lies far outside them."""
+    if sample.edges is None:
+        return ""
+    low, high = sample.stated_ends
+    share, edge = max((law.cdf(low), low), (law.sf(high), high))
+    if share > max(_MOST_SPILLED, 3 / sample.n):
+        return f"it puts {share:.0%} of the probability beyond the histogram's end at {edge:.6g}"
     return ""
 
 

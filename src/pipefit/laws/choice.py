@@ -8,13 +8,13 @@ from dataclasses import replace
 
 from pipefit.laws.candidates import (
     FEWEST_TO_TEST,
-    OPEN,
     VALUES_PER_PARAMETER,
     Candidate,
     Evidence,
     try_family,
     try_kernel,
 )
+from pipefit.laws.sample import OPEN
 
 QUICK = ("normal", "lognormal", "gamma", "weibull", "gumbel")
 THOROUGH = (*QUICK, "gumbel_min", "gev", "gram_charlier", "mixture")

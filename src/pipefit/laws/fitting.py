@@ -13,7 +13,6 @@ from pipefit.errors import InputError
 from pipefit.laws.candidates import (
     FEWEST_TO_FIT,
     FEWEST_TO_TEST,
-    OPEN,
     Candidate,
     Evidence,
     try_family,
@@ -26,12 +25,10 @@ from pipefit.laws.normal import Constant
 from pipefit.laws.parametric import Parametric
 from pipefit.laws.registry import check_family
 from pipefit.laws.result import Fit
-from pipefit.laws.sample import Sample, binned_sample, check_bounds, make_sample
+from pipefit.laws.sample import OPEN, Bounds, Sample, binned_sample, check_bounds, make_sample
 from pipefit.laws.uncertainty import Intervals, kernel_intervals, parametric_intervals
 
 __all__ = ["Fit", "fit", "fit_binned", "fit_sample"]
-
-Bounds = tuple[float | None, float | None] | None
 
 # A reliability run sets these beside the chosen law, to show what the choice is worth.
 _COMPARED = ("normal", "truncated_normal", "kde")

@@ -25,7 +25,7 @@ _BLOCKS = 16
 
 
 @dataclass(frozen=True, eq=False)
-class Cells:
+class KernelCells:
     """Cells in rising order. Lengths are in standard deviations from the sample's mean.
 
     `scored` and `kept` have a column for each block: the weight that is scored while the block
@@ -46,7 +46,7 @@ class Cells:
     size: float
 
 
-def make_cells(sample: Sample, lower: float, upper: float) -> Cells:
+def make_cells(sample: Sample, lower: float, upper: float) -> KernelCells:
     """The cells of a sample that has some scatter and lies within the two bounds."""
     weights = None if sample.weights is None else sample.weights / sample.weights.sum()
     if sample.edges is not None and weights is not None:
@@ -92,7 +92,7 @@ def make_cells(sample: Sample, lower: float, upper: float) -> Cells:
     else:
         tested, kept = in_cells(scored)[:, None], total[:, None]
         own = in_cells(scored * own) / tested[:, 0]
-    return Cells(
+    return KernelCells(
         centres,
         in_cells(mass * (levels - centres[cell]) ** 2) / total,
         total,

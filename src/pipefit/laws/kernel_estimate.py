@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from pipefit.arrays import Array
 from pipefit.errors import InputError
 from pipefit.laws.kernel_law import KernelLaw
-from pipefit.laws.sample import Sample, check_bounds, make_sample
+from pipefit.laws.sample import Bounds, Sample, check_bounds, make_sample
 
 # Up to this many kernels are stored as they are. Of more, those within this share of their
 # width of each other become one, of the same mass, mean and variance.
@@ -21,7 +21,7 @@ _MERGE_WITHIN = 0.3
 def kde(
     values: ArrayLike,
     *,
-    bounds: tuple[float | None, float | None] | None = None,
+    bounds: Bounds = None,
     resolution: float | None = None,
     weights: ArrayLike | None = None,
 ) -> KernelLaw:
@@ -36,9 +36,7 @@ def kde(
     return kde_of_sample(make_sample(values, weights=weights, resolution=resolution), bounds)
 
 
-def kde_of_sample(
-    sample: Sample, bounds: tuple[float | None, float | None] | None = None
-) -> KernelLaw:
+def kde_of_sample(sample: Sample, bounds: Bounds = None) -> KernelLaw:
     """`kde` of a sample that is already described."""
     from pipefit.laws.bandwidth import Search
     from pipefit.laws.kernel_cells import make_cells

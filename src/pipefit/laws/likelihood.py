@@ -71,7 +71,7 @@ def estimate(
     start = family.estimate(*points, **options)
     law = within(start, *bounds)
     # On two cells the grouped likelihood has no maximum: it is best with no scatter at all.
-    if len(cells) < 3 or (law is start and family.solved and not grouped):
+    if (grouped and len(cells) < 3) or (not grouped and law is start and family.solved):
         return law
     if grouped and family.solved and cells.step < std:
         # Spreading the values added as much variance again as rounding did.

@@ -15,6 +15,9 @@ from pipefit.series.dependence import correlation_time, weighted_size
 from pipefit.series.resolution import find_resolution
 from pipefit.series.weights import time_weights
 
+Bounds = tuple[float | None, float | None] | None
+
+OPEN = (-math.inf, math.inf)
 _CHUNK = 1 << 16
 
 
@@ -24,7 +27,8 @@ class Sample:
 
     `std` has the divisor n - 1, and `correlation_time` is in readings. A histogram has `edges`;
     its `values` are then the midpoints of all its bins, its `weights` their counts (some may be
-    0) and its `resolution` the usual width of a bin.
+    0) and its `resolution` the usual width of a bin. `edges` are finite; `stated_ends` are the
+    outer two as they were given.
     """
 
     values: Array = field(repr=False)
@@ -39,6 +43,7 @@ class Sample:
     dependent: bool = False
     correlation_time: float = 1.0
     edges: Array | None = field(default=None, repr=False)
+    stated_ends: tuple[float, float] = field(default=OPEN, repr=False)
     warnings: tuple[str, ...] = ()
 
 
@@ -56,7 +61,8 @@ def make_sample(
     unit: None finds it, and 0 says that there is none.
     """
     x = as_numbers(values, "values")
-    w = None if weights is None else _weights(weights, len(x))
+    w = None if weights is None else _weights(weights, x)
+    warnings = []
     if (seconds := _seconds(values)) is not None:
         dependent = True
         if (np.diff(seconds) < 0).any():
@@ -64,9 +70,13 @@ def make_sample(
             seconds, x, w = seconds[order], x[order], None if w is None else w[order]
         if w is None:
             w = time_weights(seconds, x)
+            if replaced := np.count_nonzero((w == 0) & ~np.isnan(x)):
+                warnings.append(
+                    f"{replaced:,} of {len(x):,} values share their time with the next one, so "
+                    "were never held and were left out. If they are no log, drop the index."
+                )
     step = None if resolution is None else _step(resolution)
 
-    warnings = []
     low, high = float(x.min(initial=math.inf)), float(x.max(initial=-math.inf))
     if math.isnan(low) or (w is not None and not w.all()):
         kept = ~np.isnan(x)
@@ -122,6 +132,7 @@ def binned_sample(edges: ArrayLike, counts: ArrayLike) -> Sample:
             "counts must be whole numbers, none negative: "
             "shares do not say how many values there were, so multiply them by that number."
         )
+    stated_ends = float(edges[0]), float(edges[-1])
     # An open bin has no midpoint; it takes the width of its neighbour.
     for end, inner, next_inner in ((0, 1, 2), (-1, -2, -3)):
         if np.isinf(edges[end]):
@@ -142,6 +153,7 @@ def binned_sample(edges: ArrayLike, counts: ArrayLike) -> Sample:
         max=float(edges[used[-1] + 1]),
         resolution=float(np.median(np.diff(edges))),
         edges=edges,
+        stated_ends=stated_ends,
     )
 
 
@@ -211,10 +223,12 @@ def as_numbers(values: Any, name: str) -> Array:
     return x
 
 
-def _weights(weights: ArrayLike, count: int) -> Array:
+def _weights(weights: ArrayLike, x: Array) -> Array:
     w = as_numbers(weights, "weights")
-    if len(w) != count:
-        raise InputError(f"there are {len(w)} weights for {count} values: give one for each.")
+    if len(w) != len(x):
+        raise InputError(f"there are {len(w)} weights for {len(x)} values: give one for each.")
+    # A row that lacks its value often lacks its weight too.
+    w = np.where(np.isnan(x), 0.0, w) if np.isnan(w).any() else w
     if not (np.isfinite(w) & (w >= 0)).all():
         raise InputError("weights must be finite and not negative; 0 leaves a value out.")
     return w

@@ -19,9 +19,9 @@ from pipefit.laws.truncated import within
 
 Intervals = dict[str, tuple[float, float, float]]
 
-DESIGN_LEVELS = (0.001, 0.01, 0.05, 0.95, 0.99, 0.999)
-_DESIGN_SCORES = ndtri(DESIGN_LEVELS)
-_QUANTILE_NAMES = tuple(f"q{level:g}" for level in DESIGN_LEVELS)
+_DESIGN_LEVELS = (0.001, 0.01, 0.05, 0.95, 0.99, 0.999)
+_DESIGN_SCORES = ndtri(_DESIGN_LEVELS)
+_QUANTILE_NAMES = tuple(f"q{level:g}" for level in _DESIGN_LEVELS)
 _UPPER = 0.975
 _RADIUS = float(ndtri(_UPPER))
 _DIFFERENCE = 1e-5
@@ -70,7 +70,7 @@ def kernel_intervals(law: Law, sample: Sample, cells: Cells, known: Information)
     margin = float(stdtrit(size - 1, _UPPER)) * sample.std / math.sqrt(size - 1)
     low, high = law.support()
     spans = {"mean": (law.mean(), sample.mean - margin, sample.mean + margin)}
-    for name, level in zip(_QUANTILE_NAMES, DESIGN_LEVELS, strict=True):
+    for name, level in zip(_QUANTILE_NAMES, _DESIGN_LEVELS, strict=True):
         if (1 - min(level, 1 - level)) ** size > 1 - _UPPER:
             continue
         below, above = level * size, (1 - level) * size
