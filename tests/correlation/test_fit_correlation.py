@@ -201,3 +201,19 @@ def test_missing_values_are_counted_and_left_out(rings):
 def test_bad_input_is_refused(rings, change, message):
     with pytest.raises(InputError, match=message):
         fit_correlation(**dict(zip(("positions", "values"), rings, strict=True)) | change)
+
+
+def test_the_interval_allows_for_skewed_values(rng):
+    lags = np.linspace(0, 200, 2001)
+    scale = 2 * np.trapezoid(np.expm1(0.75**lags) / np.expm1(1), lags)
+    fits = [
+        fit_correlation(np.arange(3000), np.exp(ar1(rng, 3000, 0.75)), "exponential")
+        for _ in range(10)
+    ]
+    assert sum(found.interval[0] < scale < found.interval[1] for found in fits) >= 9
+    assert all("skewness" in " ".join(found.warnings) for found in fits)
+
+
+def test_a_stray_position_makes_no_period(rng):
+    x = np.append(np.arange(999.0), 1e11)
+    assert fit_correlation(x, ar1(rng, 1000, 0.8)).periods == ()

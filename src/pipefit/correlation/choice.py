@@ -20,6 +20,9 @@ _FEWEST_FOR_WAVE = 25
 _HEAVY_TAILS, _MOST_RANKED = 4.5, 20_000
 # With no correlation in sight, a scale of more spacings than this must be ruled out.
 _SHORT_SCALE = 4.0
+# Skewed values fix a scale worse than the normal likelihood says: the variance of its logarithm
+# grows by this times the skewness. The constant was set by simulation of lognormal fields.
+_VARIANCE_PER_SKEWNESS, _MOST_STRETCH = 1.3, 3.0
 
 
 @dataclass(frozen=True)
@@ -72,6 +75,8 @@ def choose(profile: Profile, search: Search, name: str, published: bool) -> Choi
     if method == "least squares":
         spread = math.exp(1.96 * min(_relative_error(profile, best.memory), 3.0))
         scales += [best.scale / spread, best.scale * spread]
+    stretch = min(math.sqrt(max(_VARIANCE_PER_SKEWNESS * abs(profile.skewness), 1)), _MOST_STRETCH)
+    scales = [scale * (scale / best.scale) ** (stretch - 1) for scale in scales]
     if best.scale > profile.span / 2:
         reason = "The correlation lasts as long as the record, which cannot show where it ends."
         return Choice(NOT_ESTIMABLE, reason, (min(scales), math.inf), best)

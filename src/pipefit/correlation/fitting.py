@@ -28,6 +28,7 @@ _MOST_FOR_LEAST_SQUARES, _LEAST_FILLED = 100, 0.8
 _DOMINANT = 0.6
 # A record stands for the whole field when it is this many times as long as the correlation lasts.
 _ERGODIC_LENGTHS = 10
+_STRONG_SKEWNESS = 2.0
 
 
 def fit_correlation(
@@ -149,6 +150,12 @@ def _with_choice(
             result,
             "The correlation does not die out within a tenth of the record, so this one record "
             "may not stand for the whole field.",
+        )
+    if abs(profile.skewness) > _STRONG_SKEWNESS:
+        result = _warn(
+            result,
+            f"The values have a skewness of {profile.skewness:.1f}, so a few extremes steer the "
+            "scale and its interval is wide. Fit the logarithms as a check.",
         )
     if best.memory < 1:
         result = _warn(result, "The scale is below the spacing, so it rests on the model's shape.")

@@ -51,7 +51,10 @@ def hidden_periods(profile: Profile, background: Callable[[Array], Array]) -> li
     ratio[frequencies < _FEWEST_CYCLES / count] = 0
     periods: list[float] = []
     while len(periods) < _MOST_PERIODS and ratio[peak := int(ratio.argmax())] > threshold:
-        periods.append(step / float(frequencies[peak]))
+        period = step / float(frequencies[peak])
+        # Across a long hole in the record, no cycle was seen.
+        if profile.covered(period / 2) >= (_FEWEST_CYCLES - 0.5) * period:
+            periods.append(period)
         # A strong line has side lobes, which fall off with the distance from it.
         distance = np.maximum(np.abs(frequencies - frequencies[peak]) * count / 3, 1e-3)
         ratio[power <= power[peak] / distance**2] = 0

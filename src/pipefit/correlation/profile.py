@@ -26,7 +26,6 @@ class Profile:
 
     places: Array
     values: Array
-    origin: float
     spacing: float
     slots: IntArray | None
 
@@ -42,6 +41,12 @@ class Profile:
     def memory(self) -> float:
         """A rough scale of fluctuation that needs no model, in values."""
         return correlation_time(self.values)
+
+    @cached_property
+    def skewness(self) -> float:
+        centred = self.values - self.values.mean()
+        scores = centred / np.sqrt(centred @ centred / len(centred))
+        return float(scores * scores @ scores) / len(scores)
 
 
 def ordered(positions: ArrayLike, values: ArrayLike) -> tuple[Array, Array, int]:
@@ -82,6 +87,6 @@ def make_profile(x: Array, y: Array) -> Profile:
     # A logger that restarts comes back out of phase, and its record is even all the same.
     odd = (np.abs(gaps - steps) > _JITTER) | (steps == 0)
     if np.count_nonzero(odd) > 0.01 * len(gaps):
-        return Profile((x - x[0]) / spacing, y, float(x[0]), spacing, None)
+        return Profile((x - x[0]) / spacing, y, spacing, None)
     slots = np.append(0, np.cumsum(np.maximum(steps, 1).astype(np.int64)))
-    return Profile(slots.astype(float), y, float(x[0]), spacing, slots)
+    return Profile(slots.astype(float), y, spacing, slots)
