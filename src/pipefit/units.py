@@ -18,8 +18,7 @@ from pipefit.errors import InputError, nearest
 
 Values = TypeVar("Values")
 
-ATMOSPHERE = Fraction("0.101325")  # MPa
-
+_ATMOSPHERE = Fraction("0.101325")  # MPa
 _KGF = Fraction("9.80665")
 _INCH = Fraction("0.0254")
 _PSI = Fraction("0.45359237") * _KGF / _INCH**2 / 10**6
@@ -47,7 +46,7 @@ _SCALES: dict[str, dict[str, Fraction | str]] = {
         "hpa mbar мбар millibar": "1e-4",
         "pa па n/m2 н/м2 pascal pascals": "1e-6",
         "bar bars бар": "0.1",
-        "atm атм": ATMOSPHERE,
+        "atm атм": _ATMOSPHERE,
         "kgf/cm2 kg/cm2 kp/cm2 кгс/см2 кг/см2 ат": _KGF / 100,
         "kgf/mm2 kg/mm2 kp/mm2 кгс/мм2 кг/мм2": _KGF,
         "kgf/m2 кгс/м2 mmh2o ммводст": _KGF / 10**6,
@@ -138,7 +137,7 @@ def find_unit(text: str) -> Unit | None:
 
 def as_absolute(unit: Unit) -> Unit:
     """The pressure unit `unit`, measured from vacuum."""
-    return replace(unit, offset=-ATMOSPHERE)
+    return replace(unit, offset=-_ATMOSPHERE)
 
 
 def rescale(values: Values, unit: Unit, target: Unit, *, difference: bool = False) -> Values:

@@ -380,3 +380,82 @@ def test_another_table_below_is_not_read_as_more_rows(read_text):
 def test_a_description_does_not_make_a_summary(values_of):
     text = "Borehole,E (MPa),Soil\nB1,8,loose\nB2,13,average density\n"
     assert values_of(text, "soil") == {"deformation_modulus": [8, 13]}
+
+
+@pytest.mark.parametrize(
+    "header",
+    [
+        "Yield max (MPa);Yield actual (MPa);Weld tensile strength (MPa);Tensile actual (MPa)",
+        "Max yield strength (MPa);Y.S. (MPa);Max tensile strength (MPa);T.S. (MPa)",
+    ],
+)
+def test_upper_limits_and_welds_yield_to_plain_results(values_of, header):
+    found = values_of(f"{header}\n635;500;760;600\n635;;760;601\n", "tensile")
+    assert found == {"yield_strength": [500], "tensile_strength": [600, 601]}
+
+
+def test_attributes_as_people_type_them(read_text):
+    text = (
+        "Mill;Grade;Age (months);YS (MPa)\nMill A;X60;120;500\nMILL A;;6;501\nMill A;;2 years;502\n"
+    )
+    readings = read_text(text, "tensile")
+    assert readings.frame["manufacturer"].tolist() == ["Mill A"] * 3
+    assert readings.frame["years_in_service"].tolist() == [10, 0.5, 2]
+    assert "'Grade' is blank at lines 3, 4" in readings.warnings[0]
+
+
+def test_percentages_stored_as_fractions(read_text, values_of):
+    text = "No;A (%)\n1;0.25\n"
+    assert 'elongation = "fraction"' in read_text(text, "tensile").warnings[-1]
+    assert values_of(text, "tensile", unit={"elongation": "fraction"}) == {"elongation": [25]}
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "e;E\n0.7;10\n",
+        "E;N;Modulus\n500000;5400000;10\n",
+        "km;m;E\n147;50;10\n",
+        "Pressuremeter modulus;Deformation modulus\n5;10\n",
+    ],
+)
+def test_what_only_looks_like_the_modulus(values_of, text):
+    assert values_of(text, "soil", unit="MPa") == {"deformation_modulus": [10]}
+
+
+@pytest.mark.parametrize(
+    ("header", "rows", "expected"),
+    [
+        ("km;m", ("147;950", "148;0"), [147_950, 148_000]),
+        ("Пікет;Плюс", ("12;50", "13;"), [1250, 1300]),
+        ("км;ПК;+", ("147;2;50", "147;3;0"), [147_250, 147_300]),
+        ("км;ПК", ("14,7;147", "14,8;148"), [14_700, 14_800]),
+        ("E;N", ("500000;5400000", "500030;5400040"), [0, 50]),
+        ("Lat;Lon", ("0°00'00\"N;24°E", "0°01'00\"S;24°E"), [0, 1842.9]),
+    ],
+)
+def test_positions_in_several_columns(read_text, header, rows, expected):
+    text = f"{header};Modulus (MPa)\n" + "".join(f"{row};10\n" for row in rows)
+    assert read_text(text, "soil").frame["position"].tolist() == pytest.approx(expected, abs=0.1)
+
+
+def test_other_lengths_in_a_survey(values_of):
+    header = "Defect diameter (mm);OD (mm);Weld thickness (mm);Original WT (mm);WT (mm)"
+    found = values_of(f"{header}\n25;1020;15;12;11\n", "geometry")
+    assert found == {"outer_diameter": [1020], "wall_thickness": [11]}
+
+
+def test_classes_of_rounded_values_meet(read_text):
+    text = "YS (MPa);Count;Frequency\n400-409;1;0,25\n410-419;2;0,5\n420-429;1;0,25\n"
+    bins = read_text(text, "tensile").frame[["lower", "upper", "count"]].to_numpy().tolist()
+    assert bins == [[399.5, 409.5, 1], [409.5, 419.5, 2], [419.5, 429.5, 1]]
+
+
+def test_ranges_with_decimal_commas(values_of):
+    assert values_of("Тиск, МПа;Частота\n4,0-4,2;5\n4,2-4,4;6\n") == {"pressure": [4.1, 4.3]}
+
+
+def test_tallied_values_are_not_specimens(read_text):
+    text = "Bin;YS (MPa);Number of specimens\n1;400;1\n2;410;9\n3;420;7\n4;430;2\n"
+    with pytest.raises(InputError, match="no edges"):
+        read_text(text, "tensile")

@@ -21,8 +21,8 @@ from pipefit.readers.values import hinted_unit
 from pipefit.units import convert, find_unit, parse_quantity
 
 SIGNATURE = re.compile(rb'\s*(?:"?GROUP"?,"?[A-Z]{4}\b|"\*\*[A-Z]{4}")')
-DEFAULT_STRESS = "100 kPa"
 
+_DEFAULT_STRESS = "100 kPa"
 _QUANTITY = "oedometer_modulus"
 _SPECIMEN = ("LOCA_ID", "SAMP_TOP", "SAMP_REF", "SAMP_TYPE", "SAMP_ID", "SPEC_REF", "SPEC_DPTH")
 _PLACINGS = (
@@ -138,7 +138,7 @@ def _chosen_steps(
     account: Account,
 ) -> dict[tuple[str, ...], int]:
     """For each specimen, the row of its first-loading step that spans the chosen stress."""
-    wanted = parse_quantity(account.hints.oedometer_stress or DEFAULT_STRESS, "kPa")
+    wanted = parse_quantity(account.hints.oedometer_stress or _DEFAULT_STRESS, "kPa")
     account.detected["oedometer_stress_kPa"] = wanted
     stress = _amounts(columns["CONS_INCF"], "kPa", steps, account)
     order = parse_numbers(columns["CONS_INCN"], steps, account) if "CONS_INCN" in columns else None
@@ -181,14 +181,6 @@ def _chosen_steps(
     return chosen
 
 
-def _degrees(text: str) -> str:
-    """AGS writes latitude and longitude as degrees:minutes:seconds."""
-    found = re.fullmatch(r"(-?)(\d{1,3}):(\d\d?):(\d\d?(?:\.\d+)?)", text)
-    if found is None:
-        return text
-    return f"{found[1]}{int(found[2]) + int(found[3]) / 60 + float(found[4]) / 3600:.9f}"
-
-
 def _places(table: Table | None, wanted: set[str], account: Account) -> dict[str, float]:
     """The position of each borehole, by the first way of placing that most of them have."""
     columns = {column.label.name: column for column in table.columns} if table else {}
@@ -204,7 +196,7 @@ def _places(table: Table | None, wanted: set[str], account: Account) -> dict[str
                 Label(
                     name, name, role, columns[name].label.unit_text or "m" * (role != "position")
                 ),
-                cells_of([_degrees(text) for text in texts[name]]),
+                cells_of(texts[name]),
             )
             for name, role in way.items()
         ]

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections import Counter
 from dataclasses import replace
 
 import numpy as np
@@ -10,17 +11,18 @@ import numpy as np
 from pipefit.arrays import Array
 from pipefit.quantities import NUMBER_ATTRIBUTES, TEXT_ATTRIBUTES
 from pipefit.readers.account import Account, at_lines
-from pipefit.readers.cells import cells_of, distinct
+from pipefit.readers.cells import cells_of, distinct, filled
 from pipefit.readers.table import Column, Table
 from pipefit.readers.values import hinted_unit, stored_unit
 from pipefit.readers.vocabulary import words
 from pipefit.units import find_unit, rescale
 
-ROOM_TEMPERATURE = 23.0  # degC, as ISO 6892-1 has it
-
+_ROOM_DEGC = 23.0  # as ISO 6892-1 has it
 _ROOM = re.compile(r"(r ?t|room|ambient|amb|к[іо]мнатн\w*)\b")
 _BLANK = re.compile(r"[-–—?]*|#?n/?a|nan|null", re.IGNORECASE)
 _TEST_METHOD = re.compile(r"\b(6892|10002|1497|E ?8M?|A ?370)\b")  # these specify no pipe
+_NAMES = ("manufacturer", "grade", "specification")
+_IN_A_YEAR = {r"\b(month|міс|мес)": 12, r"\b(day|дн[іе]|діб|сут)": 365.25, r"\bh(ours?)?$": 8766}
 _DITTO = ('"', "-//-", "-«-", "»", "〃", "ditto", "то же", "те саме")
 
 
@@ -45,6 +47,8 @@ def read_attributes(table: Table, account: Account) -> tuple[dict[str, np.ndarra
                 for c in table.columns
                 if words(c.label.name) in ("t", "т") and c.label.has("temperature")
             ]
+        if name == "specimen":  # "ID (mm)" is the inner diameter
+            columns = [c for c in columns if not c.label.unit_text]
         if name == "specification":
             columns = [c for c in columns if not all(map(_TEST_METHOD.search, c.sample))]
         if columns:
@@ -54,6 +58,10 @@ def read_attributes(table: Table, account: Account) -> tuple[dict[str, np.ndarra
             )
             is_number = name in NUMBER_ATTRIBUTES
             found[name] = _numbers(column, name, table, account) if is_number else _texts(column)
+            if name in _NAMES:
+                found[name] = _one_spelling(found[name])
+            if name != "specimen":
+                _warn_if_written_once(column, table, account)
             account.note("attributes", name, column.label.name)
             used.append(column)
     groups = [
@@ -67,6 +75,23 @@ def read_attributes(table: Table, account: Account) -> tuple[dict[str, np.ndarra
         texts = [", ".join(map(_spelt, row)) for row in parts]
         found["group"] = np.array([text if text.strip("-, ") else None for text in texts], object)
     return found, used + groups
+
+
+def _one_spelling(texts: np.ndarray) -> np.ndarray:
+    """Names that differ only in letter case are one name, under its commonest spelling."""
+    spellings = [text for text, _ in Counter(filter(None, texts)).most_common()]
+    usual = {text.casefold(): text for text in spellings[::-1]}
+    return np.array([text and usual[text.casefold()] for text in texts], object)
+
+
+def _warn_if_written_once(column: Column, table: Table, account: Account) -> None:
+    """Cells that were merged down leave a value in the first row of its group only."""
+    written = filled(column.cells)
+    if written[0] and written.mean() <= 0.5:
+        account.warn(
+            f"'{column.label.name}' is blank at {at_lines(table.lines_of(column)[~written])}, and "
+            "is left empty there. If a blank means the value above it, fill it in."
+        )
 
 
 def _spelt(value: str | float | None) -> str:
@@ -99,13 +124,15 @@ def _number(text: str, column: Column, name: str, account: Account) -> float:
         year = re.search(r"(?<!\d)(18|19|20)\d\d(?!\d)", text)
         return float(year[0]) if year else np.nan
     if name == "test_temperature" and _ROOM.match(words(text)):
-        return ROOM_TEMPERATURE
-    found = re.fullmatch(r"([-+]?\d{1,4}(?:[.,]\d+)?) ?(\D*)", re.sub("[−–]", "-", text))
+        return _ROOM_DEGC
+    found = re.fullmatch(r"([-+]?\d{1,6}(?:[.,]\d+)?) ?(\D*)", re.sub("[−–]", "-", text))
     if found is None:
         return np.nan
     value = float(found[1].replace(",", "."))
-    if name != "test_temperature":
-        return value if value >= 0 else np.nan
+    if name == "years_in_service":
+        said = words(found[2] or column.label.text)
+        value /= next((n for unit, n in _IN_A_YEAR.items() if re.search(unit, said)), 1)
+        return round(value, 2) if 0 <= value < 200 else np.nan
     unit = find_unit(found[2] or hinted_unit(column.label, account) or column.label.unit_text)
     if unit is None or unit.dimension != "temperature":
         account.warn(f"'{column.label.name}' states no unit and is taken as degC.")

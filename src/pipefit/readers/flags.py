@@ -48,6 +48,10 @@ def flag_doubts(frame: pd.DataFrame, specimens: pd.Series, account: Account) -> 
         )
         if STORED_UNIT[name] == "%" and value[own].max() < 1:
             flag(own, f"{spelt} below 1 % throughout, as if it were a fraction")
+            account.warn(
+                "A workbook stores a cell shown as 25% as 0.25. To read such cells, set "
+                f'unit = {{ {name} = "fraction" }}.'
+            )
         if name in _SLIPS_IN:
             # A deep pit leaves a thin wall, and that is the reading that matters most.
             far = (ratio > _SLIP) | ((ratio < 1 / _SLIP) & (name != "wall_thickness"))

@@ -21,6 +21,7 @@ _COUNT = re.compile(
     r"^(bin |observed |absolute )?(counts?|freq\w*|n|n ?i|observed|observations|occurrences|"
     r"(number|no) of \w+|number|частота|кількість( \w+)?|количество( \w+)?|число( \w+)?)$"
 )
+_TALLY = re.compile(r"(bin |absolute )?(count|observed)")
 _LOWER = re.compile(r"(?i)(?<![^\W_])(from|lower|low|left|min|start|від|от|нижн\w+)(?![^\W_])")
 _UPPER = re.compile(r"(?i)(?<![^\W_])(to|upper|high|right|max|end|до|верхн\w+)(?![^\W_])")
 _RANGE = re.compile(r"[\[(]?([-−]?[\d.,]+?) ?(?:[-–—…÷;]|\.{2,3}|to|до|, ) ?([-−]?[\d.,]+)[\])]?")
@@ -32,6 +33,8 @@ def find_histogram(table: Table, account: Account) -> tuple[Column, Column, Colu
     counts = [c for c in table.columns if _COUNT.match(words(c.label.name))]
     if not counts or any(is_date(text) for c in table.columns for text in c.sample[:3]):
         return None
+    # Beside the counts, "frequency" may be their share, and "n" the number of the row.
+    count = max(counts[::-1], key=lambda c: (_is_whole(c), bool(_TALLY.match(words(c.label.name)))))
     lower, upper = (
         next((c for c in table.columns if side.search(c.label.name) and _is_edge(c, account)), None)
         for side in (_LOWER, _UPPER)
@@ -41,8 +44,7 @@ def find_histogram(table: Table, account: Account) -> tuple[Column, Column, Colu
     edges = [lower, upper] if lower and upper and lower is not upper else ranges[:1]
     others = [c for c in table.with_role(*QUANTITIES[account.kind]) if c not in edges]
     if not edges or any(not re.search(r"\b(mid|cent|серед)", words(c.label.name)) for c in others):
-        tally = re.match("count|freq|частота", words(counts[-1].label.name))
-        if tally and len(others) == 1 and len(table.columns) == 2:
+        if len(others) == 1 and _counts_values(table, others[0], count, account):
             raise InputError(
                 f"it counts values of '{others[0].label.name}', but gives no edges for the bins. "
                 "Give a histogram three columns: from, to and count."
@@ -59,7 +61,22 @@ def find_histogram(table: Table, account: Account) -> tuple[Column, Column, Colu
             replace(edges[0], cells=cells_of([match[side] if match else "" for match in found]))
             for side in (1, 2)
         ]
-    return edges[0], edges[1], counts[-1]
+    return edges[0], edges[1], count
+
+
+def _is_whole(column: Column) -> bool:
+    return not column.label.has("ratio") and share(column.sample, str.isdecimal) > 0.9
+
+
+def _counts_values(table: Table, values: Column, count: Column, account: Account) -> bool:
+    """Whether `count` tallies `values`, which must then not pass for one specimen each."""
+    name = words(count.label.name)
+    if len(table.columns) == 2 and re.match("count|freq|частота", name):
+        return True
+    steps = np.diff(measure(values, table, account.draft()).numbers)
+    steps = steps[np.isfinite(steps)]
+    even = len(steps) > 2 and steps[0] > 0 and np.allclose(steps, steps[0], rtol=0.05)
+    return bool(even and name not in ("n", "number") and len(set(count.sample)) > 1)
 
 
 def _bare_role(column: Column, kind: str) -> str | None:
@@ -116,8 +133,23 @@ def read_histogram(
         raise InputError(f"line {line}: the bin overlaps another. Keep one histogram a file.")
     if not frame["count"].sum():
         raise InputError("every count of the histogram is zero. Export it again.")
+    frame = _with_boundaries(frame, account)
     account.detected["layout"] = "histogram"
     return frame.assign(quantity=quantity, value=frame["lower"] / 2 + frame["upper"] / 2)
+
+
+def _with_boundaries(frame: pd.DataFrame, account: Account) -> pd.DataFrame:
+    """Classes of rounded values, 400-409 and 410-419, meet at 409.5 and leave no empty bin."""
+    lower, upper = frame["lower"].to_numpy(), frame["upper"].to_numpy()
+    gaps = lower[1:] - upper[:-1]
+    if len(gaps) < 2 or not 0 < 1.01 * gaps[0] < (upper - lower).min():
+        return frame
+    if not np.allclose(gaps, gaps[0], atol=0):
+        return frame
+    account.warn("The bins stop short of each other by one step, and are widened to meet halfway.")
+    edges = np.r_[lower, upper[-1] + gaps[0]] - gaps[0] / 2
+    edges[0] = edges[0] if lower[0] else 0  # a class that starts at zero holds nothing below it
+    return frame.assign(lower=edges[:-1], upper=edges[1:])
 
 
 def _quantity(table: Table, edge: Column, account: Account) -> str:

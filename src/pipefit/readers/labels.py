@@ -13,7 +13,7 @@ from functools import lru_cache
 from pipefit.readers.vocabulary import role_of, words
 from pipefit.units import Unit, find_unit
 
-FOREIGN = Unit("other", Fraction(1))
+_OTHER_UNIT = Unit("other", Fraction(1))
 
 _FOREIGN = re.compile(
     r"[kmμuк]?(?:v|volts?|ohms?|ω|ом)|м?в|m?a|ма|k?w|k?hz|rpm|lux|ppm|db|%\s?rh|[mμu]?s(?:ec)?|"
@@ -21,6 +21,7 @@ _FOREIGN = re.compile(
     r"[\w°%^ ]{1,6}/(?:h|hr|s|sec|min|d|day|yr|ч|год|с|сут|[cк]?[mм]\^?[23]|cm|m|kg|l)",
     re.IGNORECASE,
 )
+_NOT_MODULI = ("e", "е", "e0", "е0", "m")  # in lower case: the void ratio, and metres
 _WIDE_BRACKETS = str.maketrans("（）［］", "()[]")
 _BRACKETS = re.compile(r"[(\[{]((?:[^()\[\]{}]|\([^()]*\))*)[)\]}]")
 _SEPARATOR = re.compile(r"\s*[,;:/]\s*|\s+in\s+|[\s_.-]+|(?=[%°])|(?<=[a-z]{2})(?=[A-Z])")
@@ -51,8 +52,8 @@ class Label:
 
     @property
     def unit(self) -> Unit | None:
-        """The stated unit; `FOREIGN` for one that no quantity here is measured in."""
-        return (find_unit(self.unit_text) or FOREIGN) if self.unit_text else None
+        """The stated unit; its dimension is "other" if no quantity here is measured in it."""
+        return (find_unit(self.unit_text) or _OTHER_UNIT) if self.unit_text else None
 
     def has(self, dimension: str) -> bool:
         return self.unit is not None and self.unit.dimension == dimension
@@ -86,6 +87,8 @@ def parse_label(text: str, kind: str) -> Label:
     role = role_of(name, kind) or role_of(_BRACKETS.sub("", name), kind)
     if role == "position" and not unit and re.search(r"^(kp|km|км)$|^(kilo|к[иі]ло)", words(name)):
         unit = "km"
+    if kind == "soil" and not unit and name in _NOT_MODULI:
+        role = None
     label = Label(text, name, role, unit)
     if role == "time" and label.has("temperature"):  # "TS (°C)" is the soil's, "DT (K)" a drop
         is_drop = words(name) == "dt"
@@ -99,7 +102,7 @@ def _split(text: str, kind: str) -> tuple[str, str]:
         # A lone (a) is "absolute" or the name of a channel more often than it is amperes.
         if is_unit(found[1]) and found[1].strip().lower() != "a":
             return rest or text, found[1].strip()
-    if found_percent := re.search(r"[(\[]% (?:in|on) [^)\]]*[)\]]", text):
+    if found_percent := re.search(r"[(\[]% (?:in|on) [^)\]]*[)\]]|% (?:in|on) \d.*", text):
         return text.replace(found_percent[0], "").strip(), "%"
     pieces = text.split(", ")
     for piece in pieces[1:-1]:  # "Temp, °C, probe 2"

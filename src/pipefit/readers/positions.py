@@ -9,7 +9,7 @@ import numpy as np
 
 from pipefit.arrays import Array
 from pipefit.readers.account import Account, at_lines
-from pipefit.readers.cells import as_text, cells_of, filled
+from pipefit.readers.cells import as_text, cells_of, filled, share
 from pipefit.readers.projection import along_route
 from pipefit.readers.table import Column, Table
 from pipefit.readers.values import coded_missing, hinted_unit, measure
@@ -17,6 +17,11 @@ from pipefit.readers.vocabulary import words
 from pipefit.units import find_unit
 
 _PLUS = re.compile(r"([^\W\d]*)\.? ?(-?)(\d{1,6}) ?\+ ?(\d{1,4})([.,]\d+)?")
+_GRID = re.compile(r"\d{5}")
+_PART = r"(\d{1,3}(?:\.\d+)?)"
+_ANGLE = re.compile(rf"(-?){_PART}[°º:] ?(?:{_PART}['′:] ?)?(?:{_PART}(?:[\"″]|'')?)? ?([NSEW]?)")
+# The metres in each part of a chainage that is spread over columns.
+_CHAINAGE_PARTS = {"km|км": 1000, "пк|п[иі]кет": 100, r"m|м|\+|plus|плюс": 1}
 
 
 def lengths(column: Column, table: Table, account: Account, assumed: str = "") -> Array | None:
@@ -56,7 +61,9 @@ def _positions(table: Table, account: Account) -> tuple[Array | None, list[Colum
     named = sorted(table.with_role("position"), key=lambda c: c.label.unit is None)
     for column in (c for c in [*named, *by_plus] if any(map(_PLUS.fullmatch, c.sample))):
         return _chainages(column, table, account), [column]
-    pair = _coordinates(table)
+    if parts := _chainage_parts(table, account):
+        return np.sum(list(parts.values()), axis=0), list(parts)
+    pair = coordinate_columns(table)
     for column in named:
         if any(re.match(r"-?[\d.,]+( ?[^\W\d]+)?$|[\d ]+", text) for text in column.sample):
             picket = re.search(r"^(пк|п[иі]кет)$", words(column.label.name))
@@ -66,7 +73,7 @@ def _positions(table: Table, account: Account) -> tuple[Array | None, list[Colum
             if column.label.unit_text or not pair:
                 return lengths(column, table, account), [column]
     if pair and pair[0].label.role == "longitude":
-        east, north = (measure(column, table, account).numbers for column in pair)
+        east, north = (_degrees(column, table, account) for column in pair)
         east[(np.abs(east) > 360) | coded_missing(east, account) & (east < -180)] = np.nan
         north[np.abs(north) > 90] = np.nan
         return along_route(np.column_stack([east, north]), account, degrees=True), pair
@@ -76,12 +83,48 @@ def _positions(table: Table, account: Account) -> tuple[Array | None, list[Colum
     return (lengths(lone[0], table, account), lone[:1]) if lone else (None, [])
 
 
-def _coordinates(table: Table) -> list[Column]:
+def _chainage_parts(table: Table, account: Account) -> dict[Column, Array]:
+    """The metres in each of neighbouring columns such as km and m, or picket and plus."""
+    parts: dict[Column, Array] = {}
+    above = np.inf
+    for column in table.columns:
+        name = column.label.name.casefold()
+        step = next((m for word, m in _CHAINAGE_PARTS.items() if re.fullmatch(word, name)), np.inf)
+        if step < above and (column.label.unit is None or column.label.has("length")):
+            metres = step * measure(column, table, account.draft()).numbers
+            if not (metres > above).any():
+                if step == 1:  # a picket with nothing to add is often left blank
+                    metres[~filled(column.cells)] = 0
+                parts[column] = metres
+                above = 0 if (metres % step > 0).any() else step
+                continue
+        if parts:
+            break
+    return parts if len(parts) > 1 else {}
+
+
+def coordinate_columns(table: Table) -> list[Column]:
+    """Easting and northing, or longitude and latitude; none if the table has neither pair."""
     for roles in (("east", "north"), ("longitude", "latitude")):
         if all(table.with_role(role) for role in roles):
             return [table.with_role(role)[0] for role in roles]
-    letters = {words(c.label.name): c for c in table.columns if c.label.has("length")}
+    # E is also a modulus and N a count of blows, but not in m, and not with so many digits.
+    letters = {
+        words(c.label.name): c
+        for c in table.columns
+        if c.label.has("length") or (not c.label.unit_text and share(c.sample, _GRID.match) > 0.9)
+    }
     return [letters["e"], letters["n"]] if {"e", "n"} <= set(letters) else []
+
+
+def _degrees(column: Column, table: Table, account: Account) -> Array:
+    """Decimal degrees, also from 49°10'05"N and from 49:10:05, as AGS writes them."""
+    degrees = measure(column, table, account).numbers
+    for row, text in enumerate(as_text(column.cells).to_pylist()):
+        if np.isnan(degrees[row]) and (found := _ANGLE.fullmatch(text.replace(",", "."))):
+            parts = (float(part or 0) / 60**n for n, part in enumerate(found.group(2, 3, 4)))
+            degrees[row] = sum(parts) * (-1 if found[1] or found[5] in ("S", "W") else 1)
+    return degrees
 
 
 def _from_grid(pair: list[Column], table: Table, account: Account) -> Array | None:

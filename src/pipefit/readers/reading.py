@@ -35,7 +35,7 @@ from pipefit.readers.tensile import is_curve, is_turned, stated_results
 from pipefit.readers.tracks import Track, log_frame
 from pipefit.readers.unpacking import load
 
-Part: TypeAlias = Track | pd.DataFrame
+_Part: TypeAlias = Track | pd.DataFrame
 
 _FIRST_COLUMNS = ["series", "quantity", "time", "position", "value", "line"]
 
@@ -87,7 +87,7 @@ def read(path: str | os.PathLike[str], kind: str, **hints: Any) -> Readings:
     return Readings(frame, account.rejected(), account.warnings, account.detected, account.skipped)
 
 
-def _parts(data: bytes, account: Account) -> list[Part]:
+def _parts(data: bytes, account: Account) -> list[_Part]:
     if data.startswith(parquet.SIGNATURE):
         account.detected["format"] = "Parquet"
         return _from_table(parquet.read_parquet(data, account), account)
@@ -102,9 +102,9 @@ def _parts(data: bytes, account: Account) -> list[Part]:
     return _from_grid(read_delimited(data, account), account)
 
 
-def _from_sheets(sheets: dict[str, Callable[[Account], Grid]], account: Account) -> list[Part]:
+def _from_sheets(sheets: dict[str, Callable[[Account], Grid]], account: Account) -> list[_Part]:
     """The readings of the first sheet that has any, or of all sheets if so asked."""
-    parts: list[Part] = []
+    parts: list[_Part] = []
     read_from, unread, faults = list[str](), [], []
     for name, grid_of in sheets.items():
         draft = account.draft()
@@ -129,7 +129,7 @@ def _from_sheets(sheets: dict[str, Callable[[Account], Grid]], account: Account)
         raise InputError(f"sheet '{name}': {fault}")
     account.detected["sheet"] = ", ".join(read_from)
     for _, name, fault in faults:
-        if "`" in str(fault) and " none of its columns" not in f" {fault}":
+        if _lacks_a_hint(fault):
             account.warn(f"Sheet '{name}' is not read: {fault}")
     if unread:
         account.warn(
@@ -139,7 +139,12 @@ def _from_sheets(sheets: dict[str, Callable[[Account], Grid]], account: Account)
     return parts
 
 
-def _from_grid(grid: Grid, account: Account) -> list[Part]:
+def _lacks_a_hint(fault: InputError) -> bool:
+    """Whether a sheet holds readings that a hint would unlock, and not notes or other data."""
+    return "`" in str(fault) and not str(fault).startswith(("none of its columns", "it has no "))
+
+
+def _from_grid(grid: Grid, account: Account) -> list[_Part]:
     if not len(grid.lines):
         raise InputError("it is empty. Export it again.")
     layout = account.draft()
@@ -161,7 +166,7 @@ def _from_grid(grid: Grid, account: Account) -> list[Part]:
     if not tables:
         raise InputError("it has no rows of numbers. Export it again, with its data.")
     account.adopt(layout)
-    parts: list[Part] = []
+    parts: list[_Part] = []
     faults = []
     for table in tables:
         draft = account.draft()
@@ -189,7 +194,7 @@ def _is_tabled(table: Table, account: Account) -> bool:
     return bool(found) and not is_turned(table, account)
 
 
-def _from_table(table: Table, account: Account) -> list[Part]:
+def _from_table(table: Table, account: Account) -> list[_Part]:
     if not len(table.lines):
         raise InputError("it has no whole rows of readings. Export it again.")
     table = apply_where(table, account)
@@ -201,7 +206,7 @@ def _from_table(table: Table, account: Account) -> list[Part]:
     return [read_results(table, account)]
 
 
-def _frame(parts: list[Part], account: Account) -> pd.DataFrame:
+def _frame(parts: list[_Part], account: Account) -> pd.DataFrame:
     tracks = [part for part in parts if isinstance(part, Track) and len(part.times)]
     frames = [part for part in parts if isinstance(part, pd.DataFrame) and len(part)]
     if not tracks and not frames:

@@ -14,7 +14,7 @@ from pipefit.quantities import QUANTITIES
 from pipefit.readers.account import Account, listing
 from pipefit.readers.attributes import read_attributes
 from pipefit.readers.cells import as_text, encode, filled, is_number, matching, share
-from pipefit.readers.positions import find_positions, lengths
+from pipefit.readers.positions import coordinate_columns, find_positions, lengths
 from pipefit.readers.table import Column, Table
 from pipefit.readers.values import (
     MISSING,
@@ -31,9 +31,16 @@ from pipefit.readers.vocabulary import SUMMARY, words
 from pipefit.units import find_unit
 
 # Of several columns for one quantity, those that match an earlier pattern are preferred.
-_PREFERRED = (r"\b0 ?2\b", r"\bre ?h\b|upper|верх", r"\b0 ?5\b", r"fracture|break|^[aа]\b(?! t)")
+_PREFERRED = (
+    r"actual|measured|факт",
+    *(r"\b0 ?2\b", r"\bre ?h\b|upper|верх", r"\b0 ?5\b", r"fracture|break|^[aа]\b(?! t)"),
+    *(r"deform|деформ", r"modul|модул"),
+)
 _OTHER_OFFSET = r"(?:\brp|\bat|offset) (?:1|1 0|0 1|0 0\d)\b(?! \d)"  # never the specified yield
-_LAST = rf"\bre ?l\b|lower|ниж|{_OTHER_OFFSET}"
+_LOWER_YIELD = r"\bre ?l\b|lower|ниж"
+# A specification's upper limit, a weld's strength or a mean yields to a plain column, and is never
+# read in its blanks.
+_NO_STAND_IN = rf"{_OTHER_OFFSET}|\bweld|\bшв[ау]\b|\bmean\b|\bmax\w*\b(?! (?:load|force|stress))"
 _DERIVED = r"\b(mean|av\w+|min\w*|max\w*|с\w*редн\w+|м[иі]н\w*|макс\w*)\b"
 _STATISTICS = {"x", "s", "ν", "v", "n"}
 
@@ -53,8 +60,9 @@ def result_columns(table: Table, account: Account) -> dict[str, list[Column]]:
                 )
             found.setdefault(str(quantity), []).append(column)
         return found
+    placing = coordinate_columns(table)
     for column in table.with_role(*quantities):
-        if _unit_fits(column, str(column.label.role), account):
+        if column not in placing and _unit_fits(column, str(column.label.role), account):
             found.setdefault(str(column.label.role), []).append(column)
     if hints.quantity is None or hints.quantity in found:
         return {q: columns for q, columns in found.items() if hints.quantity in (None, q)}
@@ -206,14 +214,11 @@ def _rows_by_column(columns: list[Column], account: Account) -> list[tuple[Colum
             )
         return [(column, every) for column in kept]
 
-    def rank(column: Column) -> tuple[bool, list[bool]]:
-        name = words(column.label.name)
-        return bool(re.search(_LAST, name)), [not re.search(p, name) for p in _PREFERRED]
-
-    best, *rest = sorted(columns, key=rank) if account.kind == "tensile" else columns
+    best, *rest = sorted(columns, key=_rank)
     rest = [column for column in rest if not re.search(_OTHER_OFFSET, words(column.label.name))]
+    stand_ins = [column for column in rest if not re.search(_NO_STAND_IN, words(column.label.name))]
     served, open_rows = [], ~_has_digits(best)
-    for column in rest if account.kind == "tensile" else ():
+    for column in stand_ins if account.kind == "tensile" else ():
         rows = open_rows & _has_digits(column)
         if rows.any():
             served.append((column, rows))
@@ -227,6 +232,12 @@ def _rows_by_column(columns: list[Column], account: Account) -> list[tuple[Colum
             "`columns` can choose otherwise."
         )
     return [(best, every), *served]
+
+
+def _rank(column: Column) -> list[bool]:
+    name = words(column.label.name)
+    last = [bool(re.search(pattern, name)) for pattern in (_NO_STAND_IN, _LOWER_YIELD)]
+    return [*last, not column.label.unit_text, *(not re.search(p, name) for p in _PREFERRED)]
 
 
 def _has_digits(column: Column) -> BoolArray:

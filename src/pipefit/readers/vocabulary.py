@@ -117,8 +117,9 @@ _ATTRIBUTES = {
     "position": (
         r"\b(?:chainage|chainage km|kilomet\w+|km post|mile ?post|odometer|пікет\w*|пикет\w*|"
         r"кілометр\w*|километр\w*)\b|^(?:ch|kp|km|км|пк|sta|station(?:ing)?|position|"
-        r"(?:log |abs\w* |route )?dist(?:ance)?(?: along.*)?|(?:відстань|расстояние|дистанц[иі]я)"
-        r"(?: (?:по|вздовж|вдоль) .*)?)$"
+        r"(?:log |abs\w* |route )?dist(?:ance)?(?: along.*| from (?:the )?(?:start|origin).*)?|"
+        r"(?:відстань|расстояние|дистанц[иі]я)"
+        r"(?: (?:по|вздовж|вдоль|від початку|от начала)\b.*)?)$"
     ),
     "east": r"^(?:easting|east|(?:coord\w* |координата )?[xх](?: coord\w*)?)$|\beasting\b",
     "north": r"^(?:northing|north|(?:coord\w* |координата )?[yу](?: coord\w*)?)$|\bnorthing\b",
@@ -126,7 +127,7 @@ _ATTRIBUTES = {
     "latitude": r"^(?:latitude|lat|широта)\b",
     "derived": (
         r"\b(?:nominal|nom|specified|required|requirement|design|smys|smts|ratio|tolerance|std|"
-        r"stdev|sd|deviation|error|uncertainty|loss|норм\w*|ном[иі]нал\w*|проектн\w+|"
+        r"allowable|stdev|sd|deviation|error|uncertainty|loss|норм\w*|ном[иі]нал\w*|проектн\w+|"
         r"відношення|отношение|відхилення|отклонение)\b"
     ),
 }
@@ -141,23 +142,23 @@ _RESULTS = {
             r"strain at (?:yield|tensile)|(?:yield|ys) (?:to )?(?:tensile|uts|ts)\b|^r ?\w.* rm$"
         ),
         "yield_strength": (
-            r"yield|proof (?:stress|strength)|^r ?(?:e ?[hl]?|[pt](?: ?\d.*)?)$|^(?:0 2 )?ys\b|"
+            r"yield|proof (?:stress|strength)|^r ?(?:e ?[hl]?|[pt](?: ?\d.*)?)$|^(?:0 2 )?y ?s\b|"
             rf"^[sf] ?y$|{_SIGMA}(?:[тty]|0 ?2)$|текучест|текучост|плинност|(?:streck|dehn)grenze|"
             r"\br ?(?:e ?[hl]|p 0 ?2|t 0 ?5)\b"
         ),
         "tensile_strength": (
-            r"tensile strength|ultimate(?! (?:strain|elong|load|force))|\b(?:uts|r ?m)\b|"
-            rf"^(?:ts|[sf] ?u|tensile)$|{_SIGMA}[вbu]$|"
+            r"tensile strength|ultimate(?! (?:strain|elong|load|force))|\b(?:u ?t ?s|r ?m)\b|"
+            rf"^(?:t ?s|[sf] ?u|tensile(?: str| actual| measured)?)$|{_SIGMA}(?:[вbu]|uts)$|"
             r"(?:предел|межа|границя) (?:прочност|міцност)|"
             r"временное сопротивл|тимчасовий опір|zugfestigkeit|stress at (?:max|peak)|"
             r"^(?:max(?:imum)?|peak) stress$"
         ),
         "reduction_of_area": (
-            r"reduction (?:of|in) area|area reduction|^(?:z|ra|roa|r a|ψ|psi|reduction)$|"
+            r"red(?:uction)? (?:of|in) area|area reduction|^(?:z|ra|roa|r a|ψ|psi|reduction)$|"
             r"сужени|звуженн|einschnürung|contraction"
         ),
         "elongation": (
-            r"elong|^[aа](?: ?t| \d+(?: \d+)?(?: mm)?)?$|^(?:el|te|δ(?: \d+)?|delta(?: \d+)?)$|"
+            r"elong|^[aа](?: ?t| \d+(?: \d+)?(?: mm)?)?$|^(?:e ?l|te|δ(?: \d+)?|delta(?: \d+)?)$|"
             r"удлинени|[вп][ио]довженн|bruchdehnung|strain.* at (?:break|fracture)"
         ),
         "curve": (
@@ -175,7 +176,10 @@ _RESULTS = {
         "deformation_modulus": r"modul|модул|^[eе] ?(?:def|d|s|0|v ?\d?|soil|гр)?$|stiffness",
     },
     "geometry": {
-        "other": r"\b(?:inner|inside|internal|coating|insulation|внутр\w+|[иі]золяц\w+|oval\w*)\b",
+        "other": (
+            r"\b(?:inner|inside|internal|coating|insulation|внутр\w+|[иі]золяц\w+|oval\w*|"
+            r"original|(?:defect|pit|dent|hole) dia\w*|weld thick\w*|д[иі]аметр дефект\w+)\b"
+        ),
         "wall_thickness": (
             r"thick|^wall\b|\bw ?t\b|товщин|толщин|wanddicke|^[tsδ](?: (?:\d+|min|max))?$"
         ),
