@@ -155,6 +155,27 @@ def test_an_approximation_that_is_far_off_draws_a_warning(case):
     assert "but interference gives" in run.warnings[0]
 
 
+def test_an_approximation_cannot_pass_a_pipe_that_the_integral_fails(case):
+    # FOSM gives 5.05e-8, and the integral 5.62e-8.
+    run = assess(case("combined-stress", methods="fosm", target_pf=5.3e-8))
+    assert run.verdict == "undecided"
+    assert "but interference gives" in run.warnings[0]
+
+
+def test_a_load_with_no_finite_sd_has_a_pf(case):
+    parameters = {"location": 5, "scale": 0.02, "shape": 0.6}
+    pressure = {"family": "gev", "parameters": parameters, "unit": "MPa"}
+    run = assess(case("hoop-stress", {"pressure": pressure, "strength": "510 MPa"}))
+    assert run.pf == approx(stats.genextreme.sf(510 / HOOP_PER_PRESSURE, -0.6, 5, 0.02))
+    json.dumps(run.to_dict(), allow_nan=False)
+
+
+def test_a_regression_gives_no_negative_life(case):
+    design = {"life_coefficients": [-21.3, 30.85, 0]}
+    run = assess(case("hoop-stress", {"wall_thickness": "5 mm"}, design=design))
+    assert answer(run, "regression_life")["value"] == 0
+
+
 def test_a_pipe_that_fails_for_certain_misses_the_target(case):
     run = assess(case("hoop-stress", {"strength": "300 MPa", "pressure": "7 MPa"}, target_pf=1e-6))
     assert run.verdict == "missed"
@@ -229,6 +250,7 @@ def test_a_sweep_moves_the_mean_and_keeps_the_cov(case):
         ({"pressure": "__import__('os')"}, {}, "is not a quantity"),
         ({"pressure": True}, {}, "pressure: True is not a quantity"),
         ({"pressure": {"mean": 5, "std": 1}}, {}, "has no unit"),
+        ({"temperature_difference": {"mean": 0, "cov": 0.1}}, {}, "give std"),
         ({"pressure": {"mean": "5 MPa"}}, {}, "either std or cov"),
         ({"pressure": {"mean": "5 MPa", "std": "-1 MPa"}}, {}, "cannot be negative"),
         ({"pressure": {"mean": "5 MPa", "stdev": 1}}, {}, "Did you mean 'std'"),

@@ -99,6 +99,16 @@ def test_the_sample_interval_is_that_of_a_normal_sample(example):
     assert stats.nct.cdf(t, n - 1, betas * np.sqrt(n)) == approx([0.05, 0.95], abs=0.03)
 
 
+def test_the_sample_interval_holds_pf_when_the_stored_law_hardly_matters(case, example):
+    variables = {
+        "temperature_difference": {"law": "temperature/T_150cm/difference/overall"},
+        "thermal_expansion": 1e-7,
+    }
+    run = assess(case("combined-stress", variables), example)
+    low, high = run.row["sample_interval"]
+    assert 0.98 * run.pf < low <= run.pf <= high < 1.02 * run.pf
+
+
 def test_a_verdict_that_the_samples_cannot_bear_draws_a_warning(example):
     pf = assess(hoop(), example).pf
     narrow = assess(hoop({"target_pf": 1.2 * pf}), example)

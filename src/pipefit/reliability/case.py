@@ -30,6 +30,9 @@ Number = Annotated[float, Field(strict=True, allow_inf_nan=False)]
 Positive = Annotated[Number, Field(gt=0)]
 Stress = Annotated[float, BeforeValidator(lambda text: parse_quantity(text, "MPa")), Field(gt=0)]
 Whole = Annotated[int, Field(ge=1, lt=2**63)]
+_DesignValue = Literal["thinnest_wall", "highest_pressure", "residual_life"]
+# One name may go without its brackets.
+_LISTED = BeforeValidator(lambda names: [names] if isinstance(names, str) else names)
 
 
 def one_of(known: Iterable[str], what: str) -> Callable[[str], str]:
@@ -84,7 +87,7 @@ class Snip(Section):
 class Design(Section):
     """`[design]`."""
 
-    find: tuple[Literal["thinnest_wall", "highest_pressure", "residual_life"], ...] = ()
+    find: Annotated[tuple[_DesignValue, ...], _LISTED] = ()
     snip: Snip | None = None
     life_coefficients: tuple[Number, Number, Number] | None = None
 
@@ -92,7 +95,7 @@ class Design(Section):
 class Case(Section):
     title: str | None = None
     limit_state: Annotated[str, AfterValidator(one_of(LIMIT_STATES, "a limit state"))]
-    methods: Annotated[tuple[str, ...], Field(min_length=1)] | None = None
+    methods: Annotated[tuple[str, ...], Field(min_length=1), _LISTED] | None = None
     study_method: str | None = None
     target_pf: Annotated[Number, Field(gt=0, lt=1)] | None = None
     target_period: Period = "year"

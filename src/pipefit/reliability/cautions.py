@@ -13,7 +13,7 @@ from pipefit.reliability.mechanics import THICKEST_WALL
 from pipefit.reliability.result import Reliability
 from pipefit.reliability.summary import PERIOD_WORDS
 from pipefit.reliability.trust import Alternative
-from pipefit.reliability.verdicts import verdict
+from pipefit.reliability.verdicts import checked_verdict, verdict
 
 _PARTIAL_SCOPES = ("regime", "mode", "season")
 # A variable with a smaller share of the variance cannot turn a verdict.
@@ -121,13 +121,13 @@ def about_design_point(inputs: Inputs, result: Reliability) -> Iterator[str]:
         )
 
 
-def about_method(result: Reliability, integral: Reliability) -> Iterator[str]:
-    """Where the deciding `result`, being an approximation, is far from the `integral`."""
+def about_method(result: Reliability, integral: Reliability, target: float | None) -> Iterator[str]:
+    """Where the deciding `result` is far from the `integral`, or wrongly meets the target."""
     if result.beta is None or result.pf is None:
         return
     if integral.out_of_reach:
         yield f"{result.method} gives a Pf, but {integral.method} finds none: {integral.reason}."
-    elif (
+    elif checked_verdict(result, integral, target) != verdict(result, target) or (
         integral.converged
         and integral.pf
         and not (1 / _DISAGREEMENT < result.pf / integral.pf < _DISAGREEMENT)

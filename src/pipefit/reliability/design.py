@@ -32,8 +32,8 @@ class Answer:
 
 
 def regression_life(coefficients: tuple[float, float, float], pf: float) -> float:
-    """Residual life, b0 + b1 R + b2 R^2, of the reliability R = 1 - `pf`."""
-    return sum(b * (1 - pf) ** power for power, b in enumerate(coefficients))
+    """Residual life, b0 + b1 R + b2 R^2, of the reliability R = 1 - `pf`; never below 0."""
+    return max(sum(b * (1 - pf) ** power for power, b in enumerate(coefficients)), 0.0)
 
 
 def answers(case: Case, scenario: Scenario, own: Reliability) -> Iterator[Answer]:

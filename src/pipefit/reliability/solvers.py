@@ -13,14 +13,13 @@ from typing import Any
 import numpy as np
 
 from pipefit.errors import InputError, nearest
-from pipefit.laws.registry import law_from_moments
 from pipefit.reliability.approximations import first_order, located, mean_value, second_order
 from pipefit.reliability.descent import NOT_A_NUMBER
 from pipefit.reliability.design_points import Survey, follow, survey
 from pipefit.reliability.interference import conditional_integral
 from pipefit.reliability.result import Reliability
 from pipefit.reliability.sampling import importance_sampling, monte_carlo
-from pipefit.reliability.space import Correlations, Margin, Problem, make_problem
+from pipefit.reliability.space import Correlations, Margin, Problem, make_problem, unbounded
 
 METHODS = ("fosm", "form", "sorm", "monte_carlo", "importance_sampling")
 BEYOND_THE_DATA = "beyond the data"
@@ -183,9 +182,11 @@ class Solver:
             reason = f"no failure was found: {self._survey.fault}"
             return result if result.pf else replace(result, reason=reason, out_of_reach="failure")
         laws = self.problem.laws
-        opened = {n: law_from_moments("normal", laws[n].mean(), laws[n].std()) for n in bounded}
-        unbounded = Solver(replace(self.problem, laws=laws | opened), self.effort)
-        answer = unbounded._rare_side("importance_sampling")
+        opened = {
+            name: unbounded(laws[name]) for name in bounded if math.isfinite(laws[name].std())
+        }
+        solver = Solver(replace(self.problem, laws=laws | opened), self.effort)
+        answer = solver._rare_side("importance_sampling")
         reason = f"{BEYOND_THE_DATA}: no failure lies within the bounds of {', '.join(bounded)}"
         if answer.beta is not None:
             reason += (

@@ -120,6 +120,11 @@ def law_or_constant(name: str, variable: Any) -> Law | float:
     return float(law.mean()) if law.family == "constant" else law
 
 
+def unbounded(law: Law) -> Law:
+    """The normal law with the mean and the sd of `law`, which must be finite."""
+    return Normal(float(law.mean()), float(law.std()))
+
+
 def _checked(correlations: Correlations, names: list[str]) -> dict[tuple[str, str], float]:
     if not isinstance(correlations, Mapping):
         raise InputError('Give correlations by pairs of names: {("a", "b"): 0.5}.')

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator
 from dataclasses import asdict
 from typing import Any
@@ -16,7 +17,7 @@ from pipefit.reliability.limit_states import VARIABLES
 from pipefit.reliability.result import Reliability
 from pipefit.reliability.scenario import std_of
 from pipefit.reliability.sweeps import SweepPoint, sweep_points
-from pipefit.reliability.verdicts import deciding, verdict
+from pipefit.reliability.verdicts import checked_verdict, deciding, verdict
 
 
 def study(case: Case, database: DatabaseOpener) -> tuple[tuple[Reliability, ...], dict[str, Any]]:
@@ -30,8 +31,8 @@ def study(case: Case, database: DatabaseOpener) -> tuple[tuple[Reliability, ...]
     # The integral is cheap and exact, so it checks whichever methods were asked for.
     integral = results.get(case.state.integral) or scenario.solve(case.state.integral)
     alternatives = list(trust.compare_laws(inputs, database, integral))
-    interval = trust.sample_interval(inputs)
-    warnings = [*cautions.about_method(main, integral), *main.warnings]
+    interval = trust.sample_interval(inputs, integral)
+    warnings = [*cautions.about_method(main, integral, target), *main.warnings]
     if inputs.stored and main.beta is not None and interval is None:
         warnings.append("The finite samples behind the stored laws give no interval on Pf.")
     if main.reason:
@@ -56,7 +57,7 @@ def study(case: Case, database: DatabaseOpener) -> tuple[tuple[Reliability, ...]
         "method": main.method,
         "pf": main.pf if main.beta is not None else None,
         "beta": main.beta,
-        "verdict": verdict(main, target),
+        "verdict": checked_verdict(main, integral, target),
         "sample_interval": interval,
         "variables": list(_variables(inputs)),
         "results": [_result(result, target) for result in results.values()],
@@ -84,7 +85,7 @@ def _variables(inputs: Inputs) -> Iterator[dict[str, Any]]:
             "unit": VARIABLES[name].unit,
             "family": value.family if isinstance(value, Law) else "constant",
             "mean": inputs.scenario.means[name],
-            "std": std_of(value),
+            "std": std if math.isfinite(std := std_of(value)) else None,
             "law_id": inputs.stored[name].row["law_id"] if name in inputs.stored else None,
             "reference_period": inputs.periods.get(name),
         }

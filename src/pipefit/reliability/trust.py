@@ -8,15 +8,16 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
+from scipy.special import ndtr, ndtri
 
 from pipefit.laws.base import Law
-from pipefit.laws.registry import law_from_moments
 from pipefit.laws.uncertainty import plausible_laws
 from pipefit.reliability.beam import SoilCorrelation
 from pipefit.reliability.inputs import DatabaseOpener, Inputs
 from pipefit.reliability.limit_states import SOIL_CORRELATION
 from pipefit.reliability.result import Reliability
 from pipefit.reliability.scenario import Scenario
+from pipefit.reliability.space import unbounded
 
 ALL = "all"
 
@@ -52,7 +53,7 @@ def compare_laws(
             for family in rivals.keys() - {law.family}:
                 together[family][name] = rivals[family]
         elif any(math.isfinite(end) and end for end in law.support()):
-            rivals = {"normal": law_from_moments("normal", law.mean(), law.std())}
+            rivals = {"normal": unbounded(law)} if math.isfinite(law.std()) else {}
         rivals.pop(law.family, None)
         if rivals:
             yield Alternative(name, law.family, True, own)
@@ -70,16 +71,30 @@ def compare_laws(
         yield Alternative(SOIL_CORRELATION, rough.model, False, result)
 
 
-def sample_interval(inputs: Inputs) -> tuple[float, float] | None:
-    """The central 90 % of Pf over laws that the stored samples could as well have given."""
+def sample_interval(inputs: Inputs, integral: Reliability) -> tuple[float, float] | None:
+    """The central 90 % of Pf over laws that the stored samples could as well have given.
+
+    `integral` is the result of the case as it stands.
+    """
+
+    def roughly(scenario: Scenario) -> Reliability:
+        # The spread between the laws is mostly far wider than this error.
+        effort = replace(scenario.effort, cov=0.1, max_samples=20_000)
+        solver = replace(scenario.solver, effort=effort, like=inputs.scenario.solver)
+        return solver.solve("importance_sampling")
+
     pfs = []
-    for scenario in _plausible_scenarios(inputs):
-        result = replace(scenario.solver, like=inputs.scenario.solver).solve("importance_sampling")
+    for result in map(roughly, _plausible_scenarios(inputs)):
         pfs.append(0.0 if result.out_of_reach == "failure" else result.pf)
     known = [pf for pf in pfs if pf is not None]
     if len(known) < 0.95 * _DRAWS:
         return None
-    low, high = np.quantile(known, [0.05, 0.95], method="nearest").tolist()
+    ends = np.quantile(known, [0.05, 0.95], method="nearest")
+    # One seed gives every rough Pf the same error, which would put a narrow interval beside Pf.
+    rough = roughly(inputs.scenario)
+    if integral.converged and integral.beta is not None and rough.beta is not None:
+        ends = ndtr(ndtri(ends) + rough.beta - integral.beta)
+    low, high = ends.tolist()
     return (low, high) if high else None
 
 
@@ -96,8 +111,6 @@ def _plausible_scenarios(inputs: Inputs) -> Iterator[Scenario]:
         spread = math.log(soil["scale_high"] / soil["scale_low"]) / (2 * 1.96)
     if not draws and not spread:
         return
-    # Each Pf may be rough, since the spread between the laws is far wider.
-    quick = replace(scenario, effort=replace(scenario.effort, cov=0.1, max_samples=20_000))
     for i, stretch in enumerate(generator.lognormal(0, spread, _DRAWS)):
-        drawn = quick.changed(**{name: laws[i] for name, laws in draws.items()})
+        drawn = scenario.changed(**{name: laws[i] for name, laws in draws.items()})
         yield replace(drawn, soil=drawn.soil and drawn.soil.stretched(stretch))

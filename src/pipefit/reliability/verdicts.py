@@ -31,6 +31,14 @@ def verdict(result: Reliability, target_pf: float | None) -> str | None:
     return "met" if high <= target_pf else "missed" if low > target_pf else "undecided"
 
 
+def checked_verdict(
+    result: Reliability, integral: Reliability, target_pf: float | None
+) -> str | None:
+    """The verdict of `result`, unless it passes a pipe that the `integral` fails."""
+    own = verdict(result, target_pf)
+    return "undecided" if own == "met" and verdict(integral, target_pf) == "missed" else own
+
+
 def deciding(results: Iterable[Reliability]) -> Reliability:
     """The soundest of `results` that has an answer, be it only that there can be none."""
 

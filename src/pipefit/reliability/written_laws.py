@@ -107,6 +107,8 @@ def written_law(name: str, entry: LawEntry) -> Law:
     else:
         raise InputError("level_change gives a curvature, and nothing else.")
     if entry.std is None:
+        if entry.cov and not mean:
+            raise InputError("a cov gives no scatter to a mean of 0; give std in its place.")
         std = (entry.cov or 0.0) * abs(mean)
     elif (std := amount(name, entry.std, entry.unit, scatter=True)) < 0:
         raise InputError(f"std cannot be negative, as {entry.std} is.")
