@@ -48,6 +48,12 @@ def test_no_line_crosses_a_gap_but_one_follows_a_held_value():
     assert not np.isnan(thin(row, longest_hold_s=120 * 3600).mean[:-1]).any()
 
 
+def test_a_few_stiff_specimens_do_not_crush_a_profile():
+    readings = pd.DataFrame({"position": np.arange(5.0), "value": [0.3, 2, 4, 5, 140]})
+    law = {"sample_mean": 30.0, "sample_std": 61.0, "quantity": "oedometer_modulus", "unit": "MPa"}
+    assert profile_figure(readings, [law]).axes[0].get_yscale() == "log"
+
+
 def test_a_long_profile_keeps_its_extremes():
     readings = pd.DataFrame({"position": np.arange(2000.0), "value": RANDOM})
     law = {"sample_mean": 5.0, "sample_std": 0.1, "quantity": "wall_thickness", "unit": "mm"}

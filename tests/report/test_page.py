@@ -55,6 +55,13 @@ def test_every_law_of_the_example_has_its_figure_and_its_reason(example, example
         assert drawn == bool(law["family"])
 
 
+def test_an_extrapolated_maximum_is_listed_with_its_own_mean(example, example_project):
+    law_id = "pressure/PT-101/maximum/year"
+    mean = f"{open_database(example_project).law(law_id).mean():.4f}"
+    assert mean in example.text["laws"].split(law_id)[1].split("/")[0]
+    assert mean in example.about(law_id, "law")
+
+
 @pytest.mark.parametrize(
     ("caption", "labels"),
     [

@@ -6,14 +6,16 @@ import io
 import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from typing import Any
+from typing import Any, Literal
 
 import matplotlib.style
+import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullLocator
 
+from pipefit.arrays import Array
 from pipefit.report.words import number, power_of_ten, printable
 
 INK, GREY, PALE = "#1c2733", "#66727f", "#ccd5de"
@@ -158,6 +160,15 @@ def mark_decades(axis: Axis) -> None:
     axis.set_major_locator(LogLocator(numticks=7))
     axis.set_minor_locator(NullLocator())
     axis.set_major_formatter(FuncFormatter(_decade))
+
+
+def log_if_skewed(axes: Axes, along: Literal["x", "y"], values: Array) -> bool:
+    """Make an axis logarithmic if a few large `values` would crush the rest; say if it did."""
+    if not (values.size and values.min() > 0 and values.max() > 10 * np.median(values)):
+        return False
+    axes.set(**{f"{along}scale": "log"})
+    mark_decades(axes.xaxis if along == "x" else axes.yaxis)
+    return True
 
 
 def _decade(value: float, _: int) -> str:

@@ -27,12 +27,19 @@ _BEYOND: dict[str, Any] = {"color": GREY, "alpha": 0.09, "lw": 0, "label": "beyo
 _RIVAL_STYLES = ((ORANGE, "-"), (PURPLE, "-."), (canvas.SKY, "-"))
 
 
+def is_extrapolated(law: Row, candidates: Sequence[Row]) -> bool:
+    """Whether `law` is that of a yearly maximum, while its sample holds daily ones."""
+    return law["scope"] == "maximum" and law["verdict"] == "untested" and not candidates
+
+
+def stored_law(row: Row) -> Law:
+    """The law in a row of `distributions` or `candidates`."""
+    return load_law(row["family"], json.loads(row["parameters"]))
+
+
 @dataclass(frozen=True)
 class LawView:
-    """What is drawn of one fit. `laws` holds each candidate by family, the closest first.
-
-    An `extrapolated` law is that of a yearly maximum, and its sample holds daily ones.
-    """
+    """What is drawn of one fit. `laws` holds each candidate by family, the closest first."""
 
     sample: Outline
     laws: Mapping[str, Law]
@@ -46,15 +53,10 @@ class LawView:
     def stored(cls, law: Row, outline: Row, candidates: Sequence[Row]) -> LawView:
         """From a law's rows in `distributions`, `outlines` and `candidates`."""
         ranked = sorted(candidates, key=lambda c: np.inf if c["misfit"] is None else c["misfit"])
-        laws = {
-            row["family"]: load_law(row["family"], json.loads(row["parameters"]))
-            for row in (*ranked, law)
-            if row["parameters"]
-        }
+        laws = {row["family"]: stored_law(row) for row in (*ranked, law) if row["parameters"]}
         sample = Outline(*(np.array(outline[key], float) for key in Outline.__dataclass_fields__))
-        extrapolated = law["scope"] == "maximum" and law["verdict"] == "untested" and not candidates
         described = {key: law[key] for key in ("family", "verdict", "quantity", "unit")}
-        return cls(sample, laws, extrapolated=extrapolated, **described)
+        return cls(sample, laws, extrapolated=is_extrapolated(law, candidates), **described)
 
 
 @canvas.styled()
@@ -131,8 +133,11 @@ def _probability_plot(axes: Axes, view: LawView, styles: Mapping[str, dict[str, 
         first, last = view.laws[view.family].from_score([-reach, reach])
         room = np.inf if view.extrapolated else 1.5 * span
         low, high = np.clip(first, low - room, low), np.clip(last, high, high + room)
-    low, high = low - 0.04 * (high - low), high + 0.04 * (high - low)
-    x = np.linspace(low, high, 300)
+    if canvas.log_if_skewed(axes, "x", values):
+        x = np.geomspace(values[0] / 3, 1.3 * high, 300)
+    else:
+        x = np.linspace(low - 0.04 * (high - low), high + 0.04 * (high - low), 300)
+    low, high = x[[0, -1]]
     for family, style in styles.items():
         axes.plot(x, np.clip(view.laws[family].to_score(x), -40, 40), **style)
     if view.extrapolated:

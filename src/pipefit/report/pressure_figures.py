@@ -134,11 +134,13 @@ def _maxima(axes: Axes, extremes: Sequence[Row], operation: Row) -> None:
 
 def _cycles(axes: Axes, cycles: Sequence[Row]) -> None:
     cycles = sorted(cycles, key=lambda row: row["range_low"])
-    edges = [cycles[0]["range_low"], *(row["range_high"] for row in cycles)]
+    # The count is known at each class's lower edge alone; steps would show ranges never reached.
+    ranges = [row["range_low"] for row in cycles]
     exceeding = np.cumsum([row["count"] for row in reversed(cycles)])[::-1]
     axes.set_yscale("log")
     canvas.mark_decades(axes.yaxis)
-    axes.stairs(exceeding, edges, baseline=0.1, fill=True, fc=(BLUE, 0.15), ec=BLUE, lw=1)
+    axes.fill_between(ranges, exceeding, 0.1, color=BLUE, alpha=0.15, lw=0)
+    axes.plot(ranges, exceeding, "o-", ms=3, mew=0, lw=1, color=BLUE, clip_on=False)
     axes.set(
         title="Rainflow cycles",
         xlabel="Range (MPa)",

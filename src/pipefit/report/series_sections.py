@@ -11,9 +11,10 @@ from typing import Any
 from matplotlib.figure import Figure
 
 from pipefit.correlation.stored import correlation_from_row
+from pipefit.laws.base import Law
 from pipefit.report.correlation_figure import correlation_figure
 from pipefit.report.embedding import Gallery, Picture
-from pipefit.report.law_figure import LawView, law_figure
+from pipefit.report.law_figure import LawView, is_extrapolated, law_figure, stored_law
 from pipefit.report.pressure_figures import loads_figure, regimes_figure
 from pipefit.report.selection import is_drawable
 from pipefit.report.specimen_figures import groups_figure, profile_figure
@@ -27,7 +28,10 @@ _MOST_GROUPS = 30
 
 @dataclass(frozen=True)
 class LawCard:
+    """`extrapolated` is the law itself, where the sample's mean and sd are not its own."""
+
     law: Row
+    extrapolated: Law | None
     parameters: dict[str, Any]
     candidates: list[Row]
     tests: list[Row]
@@ -98,7 +102,10 @@ def series_section(
             caption = f"{law_id}: histogram and probability plot"
             picture = gallery.draw(caption, _law_figure, law, outlines[law_id], candidates[law_id])
         parameters = json.loads(law["parameters"] or "{}")
-        section.cards[law_id] = LawCard(law, parameters, candidates[law_id], tests[law_id], picture)
+        extrapolated = stored_law(law) if is_extrapolated(law, candidates[law_id]) else None
+        section.cards[law_id] = LawCard(
+            law, extrapolated, parameters, candidates[law_id], tests[law_id], picture
+        )
     return section
 
 

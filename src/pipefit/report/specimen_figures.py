@@ -78,7 +78,8 @@ def profile_figure(readings: pd.DataFrame, laws: Sequence[Row]) -> Figure:
     axes.plot(position, value, form, ms=3.5, mew=0, lw=0.6, color=INK, zorder=4, label="values")
     mean, std = overall["sample_mean"], overall["sample_std"] or 0.0
     axes.axhline(mean, color=BLUE, label="mean")
-    axes.axhspan(mean - std, mean + std, color=BLUE, alpha=0.1, lw=0, label="mean ± sd")
+    if not canvas.log_if_skewed(axes, "y", value):
+        axes.axhspan(mean - std, mean + std, color=BLUE, alpha=0.1, lw=0, label="mean ± sd")
     for law in stretches:
         ends = [law["start_position"], law["end_position"]]
         axes.plot(
