@@ -467,3 +467,13 @@ def test_geoprecision_fg2(values_of):
 def test_joined_downloads_of_two_loggers_stay_apart(values_of):
     text = GEOPRECISION + GEOPRECISION.replace("E50AA2", "E50AA3")
     assert len(values_of(text, "temperature")) == 4
+
+
+def test_other_probes_at_a_depth_are_not_temperatures(values_of):
+    text = wide("ST_5cm;R_0.5m;SM_5cm;EC_5cm", "1;9.8;0.3;0.1")
+    assert values_of(text, "temperature", unit="degC") == {"ST_5cm": [1]}
+
+
+def test_a_row_of_units_is_not_the_header(values_of):
+    text = "Time,Ch1,Ch2,Ch3\nUnits,kΩ,°C,°C\n2024-01-13 10:00,9.8,1,2\n"
+    assert values_of(text, "temperature") == {"Ch2": [1], "Ch3": [2]}

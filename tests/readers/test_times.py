@@ -247,3 +247,13 @@ def test_months_by_a_pattern(read_text):
         log(["2024-01", "2024-02"], "Month"), time_column="Month", date_format="%Y-%m"
     )
     assert instants(readings) == ["2024-01-01 00:00:00", "2024-02-01 00:00:00"]
+
+
+@pytest.mark.parametrize("summary", ["Итого за", "Total for", "Max"])
+def test_a_dated_summary_is_no_reading(read_text, summary):
+    readings = read_text(log(["31.01.2024 10:00", "31.01.2024 11:00", f"{summary} 31.01.2024"]))
+    assert readings.rejected["line"].tolist() == [4]
+
+
+def test_an_unset_clock_is_pointed_out(read_text):
+    assert "1970 at line 2" in read_text(log(["1970-01-01", "2024-01-31"])).warnings[0]

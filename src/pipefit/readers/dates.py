@@ -10,6 +10,7 @@ import numpy as np
 from pipefit.arrays import Array, IntArray
 from pipefit.errors import InputError
 from pipefit.readers.hints import DATE_ORDERS
+from pipefit.readers.vocabulary import SUMMARY
 
 DAY = 86_400_000_000  # microseconds
 
@@ -35,7 +36,10 @@ _ORDER_NAMES = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
 def _fields(text: str) -> tuple[list[str], int | None]:
     """The three numbers of a date, and the place of the month where it is spelt out."""
     numbers, named = [], None
-    for token in re.findall(r"[0-9]+|[^\W\d_]+", text[:60].casefold()):
+    tokens = re.findall(r"[0-9]+|[^\W\d_]+", text[:60].casefold())
+    if tokens and tokens[0].isalpha() and SUMMARY.match(tokens[0]):  # "Mean for 13.03.2024"
+        return [], None
+    for token in tokens:
         month = [n for n, names in enumerate(_MONTHS, 1) if token.startswith(tuple(names.split()))]
         if token.isascii() and token.isdigit():
             numbers.append(token)

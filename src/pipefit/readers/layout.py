@@ -95,6 +95,8 @@ def _best_header(rows: list[Row], block: range, data: list[Row], account: Accoun
         cells = [cell for cell in row if cell]
         if all(map(is_unit, cells)) and not names_known(row, account):
             return False
+        if parse_label(row[0], account.kind).role == "unit" and all(map(is_unit, cells[1:])):
+            return len(block) == 1  # units name the columns only where nothing else does
         lone = len(cells) == 1 and len(used) > 1 and row[0] and not _is_measure(row[0], account)
         return not lone and not _is_statement(row, account.kind)
 

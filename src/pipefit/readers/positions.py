@@ -38,9 +38,13 @@ def lengths(column: Column, table: Table, account: Account, assumed: str = "") -
             f'its header, or set unit = {{ "{column.label.name}" = "m" }}.'
         )
         return None
-    numbers = np.where(np.isin(measured.numbers, (-999, -9999)), np.nan, measured.numbers)
-    numbers[np.abs(numbers) > 1e9] = np.nan
-    return np.round(numbers * scales[0 if measured.codes is None else measured.codes], 9)
+    scale = scales[0 if measured.codes is None else measured.codes]
+    return np.round(_real_lengths(measured.numbers) * scale, 9)
+
+
+def _real_lengths(numbers: Array) -> Array:
+    """`numbers` with NaN for missing-value codes. 999 and 9999 may well be lengths."""
+    return np.where(np.isin(numbers, (-999, -9999)) | (np.abs(numbers) > 1e9), np.nan, numbers)
 
 
 def find_positions(table: Table, account: Account) -> tuple[Array | None, list[Column]]:
@@ -91,7 +95,7 @@ def _chainage_parts(table: Table, account: Account) -> dict[Column, Array]:
         name = column.label.name.casefold()
         step = next((m for word, m in _CHAINAGE_PARTS.items() if re.fullmatch(word, name)), np.inf)
         if step < above and (column.label.unit is None or column.label.has("length")):
-            metres = step * measure(column, table, account.draft()).numbers
+            metres = step * _real_lengths(measure(column, table, account.draft()).numbers)
             if not (metres > above).any():
                 if step == 1:  # a picket with nothing to add is often left blank
                     metres[~filled(column.cells)] = 0

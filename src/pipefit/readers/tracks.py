@@ -13,6 +13,9 @@ from pipefit.arrays import Array, BoolArray, IntArray
 from pipefit.errors import InputError
 from pipefit.readers.account import Account, at_lines
 from pipefit.readers.cells import new_array
+from pipefit.readers.dates import DAY
+
+_YEAR = 365 * DAY
 
 
 @dataclass(frozen=True)
@@ -99,4 +102,9 @@ def _in_order(same: list[Track], account: Account) -> Track:
                 "set `timezone`; if the stamps lost their seconds, use the original export."
             )
         times, values, lines = times[first], values[first], lines[first]
+    if abs(times[0]) < _YEAR and times[-1] > 20 * _YEAR:
+        account.warn(
+            f"'{name}' is dated 1970 at {at_lines(lines[times < _YEAR], 3)}, as if the clock was "
+            "not set. Remove those rows if they are no readings."
+        )
     return replace(same[0], times=times, values=values, lines=lines)

@@ -72,7 +72,7 @@ _LOG = {
         r"current|speed|rpm|level|vib\w*|accel\w*|power|density|conduct\w*|valve|state|class|"
         r"swc|count|rain\w*|precip\w*|wind|flux|lat|lon|latitude|longitude|elevation|ft|fit?|fic|lt|lit?|"
         r"опір|сопротивл\w+|напруга|напряжение|волог\w+|влажн\w+|витрата|расход|рівень|уровень|"
-        r"батаре\w+|струм|ток)\b"
+        r"батаре\w+|струм|ток)\b|^(?:r|sm|wc|theta|ec|eps) [\d ]+(?:mm|cm|m|in|ft)\b"
     ),
     # Instrument tags and symbols say less than words do, so they come after them.
     "pressure ": (r"\b(?:pt|pit?|pic|pir|pre)\b(?! 1000?$)|^[pр](?:in|out|abs|вх|вих|вых|абс)?\b"),
