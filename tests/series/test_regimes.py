@@ -98,6 +98,20 @@ def test_a_slow_drift_is_one_stretch(sim, rng, memory, shape):
     assert split_regimes(sim.as_log(values))["state"].tolist() == ["drift"]
 
 
+def test_a_faint_drift_and_a_true_staircase_are_told_apart(sim, rng):
+    def regimes(level):
+        logs = (sim.as_log(100 + level + sim.noise(rng, len(level), 0.9)) for _ in range(40))
+        return np.array([split_regimes(log)["stationary"].sum() for log in logs])
+
+    assert np.count_nonzero(regimes(np.linspace(0, 8, 20_000))) <= 1
+    assert np.count_nonzero(regimes(np.repeat(1.5 * np.arange(8), 2500)) != 8) <= 3
+
+
+def test_a_short_log_of_slow_noise_is_no_oscillation(sim, rng):
+    logs = (sim.as_log(100 + sim.noise(rng, 200, 0.9), "1h") for _ in range(100))
+    assert sum("oscillation" in set(split_regimes(log)["state"]) for log in logs) <= 12
+
+
 def test_a_drift_that_rounding_cut_into_stairs_is_one_stretch(sim, rng):
     values = np.linspace(5, 5.08, 12_000) + rng.normal(0, 0.001, 12_000)
     assert split_regimes(sim.as_log(values.round(2)))["state"].tolist() == ["drift"]

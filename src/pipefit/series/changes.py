@@ -12,6 +12,7 @@ from pipefit.series.dependence import block_means
 from pipefit.series.log import DAY
 from pipefit.series.search import partition, propose
 from pipefit.series.spikes import sudden_steps
+from pipefit.series.stairs import false_stairs
 
 _LONGEST_BLOCK = 16
 _SECOND_LOOKS, _COARSE = 3, 128
@@ -69,7 +70,7 @@ def find_changes(
         edges = cutter.settle(edges, _second_proposals(sums.values, edges, min_samples))
         if len(edges) <= count:
             break
-    edges = cutter.settle(cutter.without_daily_swings(edges), [])
+    edges = cutter.settle(cutter.without_stairs(cutter.without_daily_swings(edges)), [])
     cores = np.array(cutter.settled(cutter.bridge(edges)))
     cuts = np.union1d(cores, fixed)
     return Changes(cuts, ~np.isin(cuts[:-1], cores[:, 0]), levels.penalty * block * span**2, block)
@@ -158,6 +159,10 @@ class _Cutter:
         for k in np.flatnonzero(daily[:-2] & daily[1:-1] & daily[2:]):
             dropped[k + 1 : k + 4] = True
         return np.array(edges)[~dropped].tolist()
+
+    def without_stairs(self, edges: list[int]) -> list[int]:
+        places, fixed = np.array(edges), np.array([edge in self.fixed for edge in edges])
+        return places[~false_stairs(self.sums, places, fixed)].tolist()
 
     def bridge(self, edges: list[int]) -> list[int]:
         """Rejoin a stretch that one brief swing of its own noise cut in two."""

@@ -115,10 +115,11 @@ def _measure(seconds: Array, values: Array, weights: Array, edges: IntArray, tab
                 low, swings, risen = False, swings + 1, seconds[i]
         table[4, k] = swings
         table[5, k] = np.sqrt(max(squares * (swings - 1) / lengths**2 - 1, 0.0)) if lengths else 1.0
-        lag = max(count // (16 * (swings + 1)), 1)
-        squares = 0.0
+        reach = max(count / (16 * (swings + 1)), 1.0)
+        lag, squares = int(reach), 0.0
         for i in range(start + lag, stop):
             squares += (values[i] - values[i - lag]) ** 2 * (weights[i] * weights[i - lag] > 0)
+        squares *= reach / lag  # what noise would lose over the part of a reading that is left
         table[6, k] = squares / (2 * (count - lag) * table[1, k]) if table[1, k] else 1.0
 
 
