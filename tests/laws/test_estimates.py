@@ -165,10 +165,13 @@ def test_two_unrounded_levels_are_fitted_within_the_bounds():
     assert result.law.mean() == pytest.approx(14 / 6, rel=0.05)
 
 
-def test_readings_that_share_a_time_are_not_dropped_in_silence():
-    days = pd.date_range("2024", periods=20).repeat(3)
-    result = fit(pd.Series(np.random.default_rng(0).normal(size=60), days))
-    assert result.sample.n == 20
+def test_readings_that_share_a_time_share_its_weight():
+    counts = [1, 5] * 10
+    days = pd.date_range("2024", periods=20).repeat(counts)
+    log = pd.Series(np.random.default_rng(0).normal(size=60), days)
+    result = fit(log)
+    assert result.sample.n == 60
+    assert result.sample.mean == pytest.approx(log.groupby(level=0).mean().mean())
     assert result.warnings[0].startswith("40 of 60 values share their time")
 
 

@@ -69,11 +69,11 @@ def make_sample(
             order = np.argsort(seconds, kind="stable")
             seconds, x, w = seconds[order], x[order], None if w is None else w[order]
         if w is None:
-            w = time_weights(seconds, x)
-            if replaced := np.count_nonzero((w == 0) & ~np.isnan(x)):
+            w = _holds(seconds, x)
+            if shared := np.count_nonzero(np.diff(seconds) == 0):
                 warnings.append(
-                    f"{replaced:,} of {len(x):,} values share their time with the next one, so "
-                    "were never held and were left out. If they are no log, drop the index."
+                    f"{shared:,} of {len(x):,} values share their time with the next one, and so "
+                    "its weight. If they are no log of one sensor, drop the index."
                 )
     step = None if resolution is None else _step(resolution)
 
@@ -221,6 +221,16 @@ def as_numbers(values: Any, name: str) -> Array:
     if x.ndim != 1:
         raise InputError(f"{name} must be one column of numbers, not of shape {x.shape}.")
     return x
+
+
+def _holds(seconds: Array, x: Array) -> Array:
+    """Time weights, shared equally among the valid readings of each instant."""
+    opens = np.diff(seconds, prepend=-math.inf) > 0
+    if opens.all():
+        return time_weights(seconds, x)
+    firsts, instant, valid = np.flatnonzero(opens), np.cumsum(opens) - 1, ~np.isnan(x)
+    holds = time_weights(seconds[firsts], np.fmax.reduceat(x, firsts))
+    return valid * (holds / np.maximum(np.bincount(instant, valid), 1))[instant]
 
 
 def _weights(weights: ArrayLike, x: Array) -> Array:
