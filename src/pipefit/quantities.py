@@ -31,6 +31,9 @@ TEXT_ATTRIBUTES = ("manufacturer", "grade", "specification", "heat", "batch", "g
 NUMBER_ATTRIBUTES = ("year_made", "years_in_service", "test_temperature")
 ATTRIBUTES = TEXT_ATTRIBUTES + NUMBER_ATTRIBUTES
 
+# The test temperatures that ISO 6892-1 counts as room temperature.
+ROOM_DEGC = (10.0, 35.0)
+
 
 def check_kind(kind: str) -> str:
     """Return `kind`, or refuse it when it is none of `KINDS`."""

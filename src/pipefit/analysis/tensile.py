@@ -15,9 +15,9 @@ from pipefit.analysis.specimens import (
     trusted,
     warn_of_far_values,
 )
+from pipefit.quantities import ROOM_DEGC
 
-# Room temperature as ISO 6892-1 has it, and the spread within which other tests count as alike.
-_ROOM_DEGC = (10.0, 35.0)
+# The spread within which tests away from room temperature count as alike.
 _ALIKE_DEGC = 5.0
 
 
@@ -44,7 +44,7 @@ def _by_temperature(frame: pd.DataFrame, findings: Findings) -> tuple[pd.DataFra
     if "test_temperature" not in frame:
         return frame, []
     degrees = frame["test_temperature"].astype(float).round(6)
-    at_room = degrees.isna() | degrees.between(*_ROOM_DEGC)
+    at_room = degrees.isna() | degrees.between(*ROOM_DEGC)
     if at_room.all():
         return frame, []
     apart, rest = {}, degrees[~at_room]

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 import pandas as pd
 
-from pipefit.quantities import STORED_UNIT
+from pipefit.quantities import ROOM_DEGC, STORED_UNIT
 from pipefit.readers.account import Account, at_lines
 
 # In stored units, and generous: these catch a wrong unit or an extra digit, not a poor result.
@@ -22,7 +22,6 @@ _PLAUSIBLE = {
 # A doubled or dropped digit moves a number about tenfold. Soil moduli scatter that much anyway.
 _SLIP = 5.0
 _SLIPS_IN = ("yield_strength", "tensile_strength", "outer_diameter", "wall_thickness")
-_ROOM = (10, 35)  # degC, as ISO 6892-1 has it
 
 
 def flag_doubts(frame: pd.DataFrame, specimens: pd.Series, account: Account) -> pd.Series:
@@ -68,7 +67,7 @@ def flag_doubts(frame: pd.DataFrame, specimens: pd.Series, account: Account) -> 
 
 def _warn_of_temperatures(frame: pd.DataFrame, account: Account) -> None:
     heat = frame["test_temperature"]
-    away = heat.notna() & ~heat.between(*_ROOM)
+    away = heat.notna() & ~heat.between(*ROOM_DEGC)
     if away.any() and (not away.all() or np.ptp(heat) > 0):
         account.warn(
             f"Test temperatures are mixed, from {heat.min():g} to {heat.max():g} degC; those at "

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -50,7 +51,7 @@ class Log:
         resolution, stated = find_resolution(values), max_hold is not None
         return cls(times, seconds, values, weights, origin, last, step, hold, stated, resolution)
 
-    @property
+    @cached_property
     def valid_seconds(self) -> float:
         return float(self.weights.sum())
 
