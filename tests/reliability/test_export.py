@@ -109,3 +109,11 @@ def test_a_tabulated_kernel_law_gives_the_exact_pf(name, mean):
             pipefit.interference(*pair(exact)), rel=1e-3, abs=0
         )
     assert (quick.mean(), quick.std()) == approx((exact.mean(), exact.std()))
+
+
+@pytest.mark.parametrize("kernel", ["gaussian", "logistic", "uniform"])
+def test_a_kernel_law_that_reaches_a_bound_at_zero_can_be_tabulated(kernel):
+    parts = {"centres": [10, 60], "weights": [0.3, 0.7], "widths": [8, 8], "lower": 0.0}
+    exact = load_law("kde", {"kernel": kernel, "bandwidth": 8, **parts})
+    values = [1e-9, 1, 50]
+    assert quickened(exact).cdf(values) == approx(exact.cdf(values), rel=1e-3, abs=0)

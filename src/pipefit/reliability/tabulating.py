@@ -12,6 +12,7 @@ from pipefit.laws.base import Law
 from pipefit.reliability.space import MAX_SCORE
 
 _MAX_HALVINGS = 30
+_TINY = 1e-30
 
 
 def tabulate(law: Law, reach: float, tolerance: float) -> tuple[Array, Array]:
@@ -22,8 +23,9 @@ def tabulate(law: Law, reach: float, tolerance: float) -> tuple[Array, Array]:
     """
     values = np.unique(law.from_score(np.linspace(-reach, reach, 4 * int(reach) + 1)))
     scores = law.to_score(values)
-    # Next to a bound, floats can no longer tell one quantile from the next.
-    known = np.isfinite(scores)
+    # Next to a bound, floats can no longer tell one quantile from the next. Next to a bound at 0
+    # they can, but the steps grow so short that a cubic through them would overflow.
+    known = np.isfinite(scores) & (np.abs(values) > _TINY * np.ptp(values))
     values, scores = values[known], scores[known]
     rough = np.arange(len(values) - 1)
     for _ in range(_MAX_HALVINGS):
