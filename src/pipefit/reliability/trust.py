@@ -94,7 +94,9 @@ def sample_interval(inputs: Inputs, integral: Reliability) -> tuple[float, float
     rough = roughly(inputs.scenario)
     if integral.converged and integral.beta is not None and rough.beta is not None:
         ends = ndtr(ndtri(ends) + rough.beta - integral.beta)
-    low, high = ends.tolist()
+        # The fitted laws are plausible too, though the draws round a very skewed one may miss it.
+        ends = np.append(ends, ndtr(-integral.beta))
+    low, high = float(ends.min()), float(ends.max())
     return (low, high) if high else None
 
 
