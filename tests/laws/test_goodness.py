@@ -6,7 +6,7 @@ import pytest
 from scipy import signal, special, stats
 from statsmodels.stats.diagnostic import lilliefors, normal_ad
 
-from pipefit import fit, fit_binned
+from pipefit import fit, fit_binned, kde
 from pipefit.laws.goodness import quadratic_form_sf
 from pipefit.laws.registry import law_from_moments
 from pipefit.laws.uncertainty import plausible_laws
@@ -120,6 +120,14 @@ def test_a_kernel_estimate_has_intervals_only_where_the_data_reach():
     assert set(intervals) == {"mean", "q0.05", "q0.95"}
     expected = stats.quantile_test(x, p=0.05).confidence_interval()
     assert intervals["q0.05"][1:] == pytest.approx(tuple(expected), abs=0.015)
+
+
+def test_plausible_laws_of_a_very_skewed_kernel_estimate_lie_on_both_sides_of_it():
+    law = kde(np.random.default_rng(0).lognormal(0, 1.5, 60), bounds=(0, None))
+    laws = plausible_laws(law, 60, 100, seed=0)
+    assert all(other.support()[0] == 0 for other in laws)
+    for level in (0.01, 0.99):
+        assert 35 <= sum(other.ppf(level) < law.ppf(level) for other in laws) <= 65
 
 
 def test_plausible_normal_laws_follow_students_and_the_chi_square_law():

@@ -100,17 +100,29 @@ def plausible_laws(law: Law, n_effective: float, count: int, seed: int) -> list[
             error = sampling_error(law, None, Information(size, np.full(len(ORDERS), size)))
     if error is not None and isinstance(law, Parametric):
         return [_moved_inside(law, step) for step in _draws(error.parameters, size, count, rng)]
+    return _rescaled(law, size, count, rng)
+
+
+def _rescaled(law: Law, size: float, count: int, rng: np.random.Generator) -> list[Law]:
+    """Copies of `law` whose position and scatter err as those of `size` values do."""
     mean, std = law.mean(), law.std()
-    z = (law.ppf((np.arange(400) + 0.5) / 400) - mean) / std
+    points = law.ppf((np.arange(400) + 0.5) / 400)
+    lower, upper = check_bounds([law.parameters.get(end) for end in ("lower", "upper")])
+    if upper == math.inf and 0 < points[20] - lower < 2 * std / math.sqrt(size):
+        # A shift would sweep the lowest twentieth past the bound, or far from it. So the law is
+        # stretched from its bound, by the error of a quantile two sd out on the log scale.
+        logs = np.log(points[points > lower] - lower)
+        scales = rng.lognormal(0, logs.std() * math.sqrt(3 / size), count)
+        return [law.affine(scale, lower - scale * lower) for scale in scales]
+    z = (points - mean) / std
     skewness, kurtosis = np.mean(z**3), np.mean(z**4)
     covariance = np.array(
         [[1, skewness / 2], [skewness / 2, max(kurtosis - 1, skewness**2 + 0.1) / 4]]
     )
-    bounds = check_bounds([law.parameters.get(end) for end in ("lower", "upper")])
     laws = []
     for shift, log_scale in _draws(covariance / size, size, count, rng):
         scale = math.exp(log_scale)
-        laws.append(within(law.affine(scale, mean + shift * std - scale * mean), *bounds))
+        laws.append(within(law.affine(scale, mean + shift * std - scale * mean), lower, upper))
     return laws
 
 
