@@ -18,7 +18,7 @@ def law_table(laws: Iterable[Row]) -> None:
     columns = ("law_id", "family", "n", "sample_mean", "sample_std", "unit")
     table(
         None,
-        ("law", "family", "n", "mean", "sd", "unit", "verdict"),
+        ("law", "family", "n", "sample mean", "sample sd", "unit", "verdict"),
         (
             [*(law[key] for key in columns), law["verdict"] + ", stale" * bool(law["stale"])]
             for law in laws

@@ -14,6 +14,7 @@ from pipefit.laws.candidates import (
     try_family,
     try_kernel,
 )
+from pipefit.laws.names import in_prose
 from pipefit.laws.sample import OPEN
 
 QUICK = ("normal", "lognormal", "gamma", "weibull", "gumbel")
@@ -44,7 +45,8 @@ def choose(
             aic_to_beat = tried[name].aic - _CLEAR_LEAD
     usual = tried.get(families[0])
     if usual and usual.law and evidence.sample.n < FEWEST_TO_TEST:
-        return tried, usual, f"The {usual.family} law is assumed: too few values to choose."
+        reason = f"The {in_prose(usual.family)} law is assumed: too few values to choose."
+        return tried, usual, reason
 
     adequate = [candidate for candidate in tried.values() if candidate.adequate]
     if adequate:
@@ -52,7 +54,7 @@ def choose(
         if usual and usual.adequate:
             if best.verdict != "accepted" or usual.aic - best.aic < _CLEAR_LEAD:
                 return tried, usual, f"{_standing(usual)}, and no other fits clearly better."
-            lead = f"its AIC is {usual.aic - best.aic:.1f} below the {usual.family} law's"
+            lead = f"its AIC is {usual.aic - best.aic:.1f} below the {in_prose(usual.family)} law's"
             return tried, best, f"{_standing(best)}, and {lead}."
         reason = f"{_standing(best)} and is the likeliest adequate family of two parameters."
         return tried, best, reason + (f" {_standing(usual)}." if usual else "")
@@ -111,14 +113,15 @@ def _ends_without_cause(rich: Candidate, simpler: Iterable[Candidate], bound: fl
 def _standing(candidate: Candidate) -> str:
     """Why a family is adequate or not, as the start of a sentence."""
     if candidate.objection and candidate.verdict != "rejected":
-        return f"The {candidate.family} law is set aside, as {candidate.objection.rstrip('.')}"
+        objection = candidate.objection.rstrip(".")
+        return f"The {in_prose(candidate.family)} law is set aside, as {objection}"
     return verdict_text(candidate)
 
 
 def verdict_text(candidate: Candidate) -> str:
     """The outcome of the deciding test, as the start of a sentence."""
     if candidate.verdict == "untested":
-        return f"The {candidate.family} law cannot be tested"
+        return f"The {in_prose(candidate.family)} law cannot be tested"
     outcome = "is rejected" if candidate.verdict == "rejected" else "passes its test"
     p_value = "p < 1e-10" if candidate.p_value < 1e-10 else f"p = {candidate.p_value:.2g}"
-    return f"The {candidate.family} law {outcome} ({p_value})"
+    return f"The {in_prose(candidate.family)} law {outcome} ({p_value})"

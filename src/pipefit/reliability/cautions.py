@@ -6,6 +6,7 @@ import math
 from collections.abc import Iterable, Iterator
 from typing import get_args
 
+from pipefit.laws.names import in_prose
 from pipefit.reliability.case import Period
 from pipefit.reliability.inputs import Inputs
 from pipefit.reliability.limit_states import SOIL_PEAK, VARIABLES
@@ -42,7 +43,7 @@ def about_inputs(inputs: Inputs) -> Iterator[str]:
         if row["stale"]:
             yield f"{law_id} is stale: its last refit failed, so this is an older law."
         if source.verdict == "rejected":
-            yield f"The {source.family} law of {law_id} was rejected by its test of fit."
+            yield f"The {in_prose(source.family)} law of {law_id} was rejected by its test of fit."
         if source.family == "constant":
             yield f"{law_id} is a constant, so {name} has no scatter here; check its source."
         if VARIABLES[name].load and row["scope"] in _PARTIAL_SCOPES:

@@ -9,6 +9,7 @@ from collections.abc import Mapping
 from datetime import datetime, timedelta
 from typing import Any
 
+from pipefit.laws.names import in_prose
 from pipefit.series.log import DAY, YEAR
 
 BLANK = "–"
@@ -21,11 +22,6 @@ _CONTROLS = {
 _TIME_UNITS = (("years", YEAR), ("days", DAY), ("h", 3600.0), ("min", 60.0), ("s", 1.0))
 _NAMES = {
     "kde": "kernel estimate",
-    "gev": "GEV",
-    "gumbel": "Gumbel",
-    "gumbel_min": "Gumbel of minima",
-    "weibull": "Weibull",
-    "gram_charlier": "Gram-Charlier",
     "fosm": "FOSM",
     "form": "FORM",
     "sorm": "SORM",
@@ -45,7 +41,7 @@ _NAMES = {
 
 def name(key: str | None) -> str:
     """One of pipefit's own identifiers, such as a family, a method or a unit, in words."""
-    return _NAMES.get(key, key.replace("_", " ")) if key else BLANK
+    return _NAMES.get(key, in_prose(key)) if key else BLANK
 
 
 def axis_label(quantity: str, unit: str | None) -> str:
