@@ -2,6 +2,7 @@
 
 import json
 import os
+import shutil
 import subprocess
 import sys
 import tempfile
@@ -18,6 +19,7 @@ from scipy.signal import lfilter
 from pipefit import open_database
 
 YEAR, DAY = 525_600, 1440
+REPEATS = 3
 CORES = min(os.cpu_count() or 1, 4)
 PYTHON = sys.executable
 PARSE = "import sys, pyarrow.csv as c\nfor name in sys.argv[1:]: c.read_csv(name)"
@@ -68,6 +70,16 @@ def refresh(folder: Path, fitted: int) -> tuple[float, float]:
     return seconds, memory
 
 
+def rebuild(folder: Path, tags: int) -> tuple[float, float]:
+    shutil.rmtree(folder / "data/processed", ignore_errors=True)
+    return refresh(folder, tags)
+
+
+def add_days(file: Path, folder: Path, days: int) -> float:
+    write_tag(file, 0, YEAR + days * DAY)
+    return refresh(folder, 1)[0]
+
+
 def quickest(*command: object) -> float:
     words = list(map(str, command))
     return best_time(lambda: subprocess.run(words, check=True, capture_output=True), 5)
@@ -78,7 +90,8 @@ def main(folder: Path) -> None:
     refresh(folder / "warm", 1)  # compiles the kernels, once for each installation
 
     files = make_project(ten := folder / "ten", 10)
-    full, memory = refresh(ten, 10)
+    times, peaks = zip(*(rebuild(ten, 10) for _ in range(REPEATS)), strict=True)
+    full, memory = min(times), max(peaks)
     show("10 tags: stationary regimes", open_database(ten).table("regimes")["stationary"].sum())
     show("10 tags: refresh --direct, s", full)
     show("10 tags: peak memory, GB", memory, ("<=", 1.5))
@@ -89,12 +102,12 @@ def main(folder: Path) -> None:
     idle = quickest(PYTHON, "-m", "pipefit", "refresh", "--project", ten)
     show("idle refresh, s", idle)
     show("idle refresh / import pandas", idle / quickest(PYTHON, "-c", "import pandas"), ("<=", 2))
-    write_tag(files[0], 0, YEAR + DAY)
-    show("adding a day to one tag / the full run", refresh(ten, 1)[0] / full, ("<=", 1 / 3))
+    day = min(add_days(files[0], ten, days + 1) for days in range(REPEATS))
+    show("adding a day to one tag / the full run", day / full, ("<=", 1 / 3))
 
     script = Path(__file__).with_name("plain_script.py")
     for style in () if "--no-peer" in sys.argv else ("plain", "tuned"):
-        seconds, _, regimes = measure(PYTHON, script, style, CORES, *files)
+        seconds, _, regimes = min(measure(PYTHON, script, style, CORES, *files) for _ in range(2))
         show(f"{style} script, which finds {int(regimes)} regimes, s", seconds)
         show(f"10 tags: times faster than the {style} script", seconds / full, (">=", 10))
 
