@@ -23,6 +23,7 @@ from projects import (
 )
 
 from pipefit import InputError, open_database, refresh
+from pipefit.analysis import pressure
 from pipefit.pipeline.direct import forget
 
 LOG = simulated_log(300)
@@ -398,3 +399,27 @@ def test_files_placed_on_different_lines_give_no_correlation(project):
         )
     assert any("different lines" in text for text in refresh(project.root).warnings)
     assert not open_database(project.root).table("correlations")["model"].any()
+
+
+def test_a_growing_log_keeps_the_work_on_its_unchanged_regimes(tmp_path_factory, monkeypatch):
+    values = np.repeat([5.0, 6.0, 5.5, 4.5], 60) + np.random.default_rng(0).normal(0, 0.03, 240)
+    log = pd.Series(values.round(2), pd.date_range("2024-01-01", periods=240, freq="h"))
+    examined, tests = [], pressure.stationarity_tests
+    monkeypatch.setattr(pressure, "stationarity_tests", lambda x: examined.append(x) or tests(x))
+    grown = new_project(tmp_path_factory.mktemp("grown"))
+
+    def examine(log, settings=""):
+        rebuilt = new_project(tmp_path_factory.mktemp("rebuilt"))
+        for project in (rebuilt, grown):
+            examined.clear()
+            set_settings(project, settings)
+            write_log(project, "a.csv", log)
+            refresh(project.root)
+        assert results(grown.root) == results(rebuilt.root)
+        return [round(x.mean(), 1) for x in examined]
+
+    assert examine(log[:220]) == [5.0, 6.0, 5.5, 4.5]
+    assert examine(log) == [4.5]
+    log.iloc[70:90] = log.iloc[70:90].to_numpy()[::-1]
+    assert examine(log) == [6.0]
+    assert len(examine(log, '[[series]]\nmatch = "*"\nfamily = "gamma"')) == 4

@@ -83,7 +83,10 @@ class Findings:
             "verdict": fit.verdict,
             "reason": fit.reason,
             "stale": False,
-            "intervals": [(name, *interval) for name, interval in fit.intervals.items()],
+            "intervals": [
+                {"name": name, "estimate": estimate, "low": low, "high": high}
+                for name, (estimate, low, high) in fit.intervals.items()
+            ],
             "quantiles": None if fit.law is None else fit.law.from_score(_SCORES),
             "pipefit_version": VERSION,
             **columns,

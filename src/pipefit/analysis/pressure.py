@@ -10,7 +10,9 @@ from pipefit.analysis.findings import Findings
 from pipefit.analysis.logs import add_trace, extent, log_of, sample_of, spoken, warn_of_outages
 from pipefit.analysis.peaks import add_maxima
 from pipefit.analysis.series_data import SeriesData
+from pipefit.analysis.unchanged import Unchanged
 from pipefit.arrays import IntArray
+from pipefit.laws.sample import Sample
 from pipefit.series.cycles import bin_cycles, rainflow
 from pipefit.series.extremes import time_above
 from pipefit.series.log import YEAR, Log
@@ -33,7 +35,7 @@ def analyse(data: SeriesData, findings: Findings) -> None:
         wanted.min_samples, wanted.min_duration, wanted.drift_tolerance or DRIFT_TOLERANCE
     )
     split = split_log(log, rules)
-    held = _add_regimes(log, split, findings)
+    held = _add_regimes(log, split, Unchanged(data, log.resolution), findings)
     _warn_of_states(log, held, rules, findings)
     add_maxima(log, findings, data.settings.bounds)
     _add_cycles(log, findings)
@@ -50,7 +52,9 @@ def analyse(data: SeriesData, findings: Findings) -> None:
     )
 
 
-def _add_regimes(log: Log, split: Split, findings: Findings) -> dict[str, float]:
+def _add_regimes(
+    log: Log, split: Split, unchanged: Unchanged, findings: Findings
+) -> dict[str, float]:
     """Store each stretch, and the laws of regimes and modes. Returns the seconds in each state."""
     rows: list[Row] = split.rows.to_dict("records")
     calm = np.ones(len(log.values), bool)
@@ -64,19 +68,11 @@ def _add_regimes(log: Log, split: Split, findings: Findings) -> dict[str, float]
         if row["state"] in ("gap", "transient", "frozen"):
             continue
         readings = start + np.flatnonzero(calm[start:stop])
-        sample = sample_of(log, readings)
-        row |= asdict(stationarity_tests(sample.values))
+        sample, share = sample_of(log, readings), seconds / log.valid_seconds
         row |= {"correlation_time": sample.correlation_time, "n_effective": sample.n_effective}
+        if not unchanged.carry_over(row, share, findings):
+            _examine(row, sample, share, findings)
         if row["stationary"]:
-            row["law_id"] = findings.add_law(
-                f"regime/{row['start'].tz_localize(None).isoformat()}",
-                findings.fit(sample, thorough=False),
-                "regime",
-                reference_period="point_in_time",
-                start=row["start"],
-                end=row["end"],
-                share=seconds / log.valid_seconds,
-            )
             regimes.append((row, readings))
     if regimes:
         _add_modes(log, regimes, findings)
@@ -86,6 +82,21 @@ def _add_regimes(log: Log, split: Split, findings: Findings) -> dict[str, float]
     for row in rows:
         findings.add(REGIMES, **row)
     return held
+
+
+def _examine(stretch: Row, sample: Sample, share: float, findings: Findings) -> None:
+    """Complete the row of a stretch with its tests and, for a regime, record its law."""
+    stretch |= asdict(stationarity_tests(sample.values))
+    if stretch["stationary"]:
+        stretch["law_id"] = findings.add_law(
+            f"regime/{stretch['start'].tz_localize(None).isoformat()}",
+            findings.fit(sample, thorough=False),
+            "regime",
+            reference_period="point_in_time",
+            start=stretch["start"],
+            end=stretch["end"],
+            share=share,
+        )
 
 
 def _add_modes(log: Log, regimes: list[tuple[Row, IntArray]], findings: Findings) -> None:

@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from typing import Any
 
 import pandas as pd
 
 from pipefit.settings import RegimeSettings, SeriesSettings
+from pipefit.store.schemas.table import Table
 
 
 @dataclass(frozen=True)
@@ -18,6 +20,8 @@ class SeriesData:
     series fills. A time series is sorted by `time`, with each instant once; there a NaN value
     marks a rejected reading, which ends the hold of the value before it. Other series also
     have `file` and `line`. A histogram has `lower`, `upper` and `count`.
+
+    `earlier` gives a table's rows from the last analysis, if its settings and methods were these.
     """
 
     series_id: str
@@ -28,6 +32,7 @@ class SeriesData:
     frame: pd.DataFrame
     regimes: RegimeSettings
     settings: SeriesSettings
+    earlier: Callable[[Table], list[dict[str, Any]]] = lambda _: []
 
     @classmethod
     def of(

@@ -5,6 +5,7 @@ from __future__ import annotations
 import hashlib
 import json
 import logging
+from dataclasses import replace
 
 import pandas as pd
 import pyarrow as pa
@@ -79,12 +80,15 @@ def _fit(space: Workspace, job: Row, frame: pd.DataFrame) -> list[str]:
     if settings["bounds"]:
         settings["bounds"] = tuple(map(float, settings["bounds"]))
     data = SeriesData.of(row, frame, regimes, SeriesSettings.model_construct(**settings))
+    last, series_id = job["last"], row["series_id"]
+    base = Snapshot(space.project.processed, job["base"]) if last else None
+    if base and not last["error"] and _recipe(last) == _recipe({**row, "pipefit_version": VERSION}):
+        data = replace(data, earlier=lambda t: base.of_series(t.name, series_id).to_pylist())
     # A sum split over threads rounds differently, and results must not depend on the machine.
     with threadpool_limits(1):
         findings = analyse_series(data)
-    if job["last"]:
-        base = Snapshot(space.project.processed, job["base"])
-        earlier = base.of_series(DISTRIBUTIONS.name, row["series_id"])
+    if base:
+        earlier = base.of_series(DISTRIBUTIONS.name, series_id)
         for drift in drift_rows(earlier, findings.rows[DISTRIBUTIONS.name]):
             findings.add(DRIFT, since=base.name, **drift)
     for table in RESULT_TABLES:
@@ -92,8 +96,12 @@ def _fit(space: Workspace, job: Row, frame: pd.DataFrame) -> list[str]:
             stream = pa.BufferOutputStream()
             with pa.ipc.new_stream(stream, table.arrow) as writer:
                 writer.write_table(table.from_rows(rows))
-            space.put_bytes(f"{table.name}-{job_name(row['series_id'])}", stream.getvalue())
+            space.put_bytes(f"{table.name}-{job_name(series_id)}", stream.getvalue())
     return findings.warnings
+
+
+def _recipe(row: Row) -> list[object]:
+    return [row[key] for key in ("quantity", "settings", "method_version", "pipefit_version")]
 
 
 def _fingerprint(frame: pd.DataFrame, row: Row) -> str:

@@ -32,7 +32,9 @@ def find_resolution(values: Array) -> float:
         gap = float(levels[1] - levels[0])
         flickers = np.count_nonzero(np.diff(values)) > 2
         return gap if flickers or gap <= 0.05 * size else 0.0
-    return _converter_step(levels, counts) or _common_step(np.diff(levels), rounding_error)
+    step = _converter_step(levels, counts) or _common_step(np.diff(levels), rounding_error)
+    # The last digits are noise, which would change as a log grows.
+    return float(f"{step:.10g}")
 
 
 def _converter_step(levels: Array, counts: Array) -> float:
