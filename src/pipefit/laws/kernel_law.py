@@ -108,7 +108,9 @@ class _Sum:
         points, masses = self._brackets
         above = np.clip(np.searchsorted(masses, q), 1, len(points) - 1)
         low, high = points[above - 1], points[above]
-        part = (q - masses[above - 1]) / (masses[above] - masses[above - 1])
+        # In normal scores a tail is nearly straight, so the first guess is close.
+        scores = ndtri(np.clip(masses, 1e-300, 1 - 1e-16))
+        part = (ndtri(q) - scores[above - 1]) / (scores[above] - scores[above - 1])
         x = np.where(q > 0, low + np.clip(np.nan_to_num(part), 0, 1) * (high - low), np.nan)
         todo = np.flatnonzero(q > 0)
         for step in range(200):
