@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import json
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -14,10 +13,10 @@ from scipy.special import ndtri
 
 from pipefit.laws.base import Law
 from pipefit.laws.outline import Outline
-from pipefit.laws.registry import load_law
 from pipefit.report import canvas
 from pipefit.report.canvas import BLUE, GREEN, GREY, INK, ORANGE, PALE, PURPLE, RED
 from pipefit.report.words import axis_label, name, percent, power_of_ten
+from pipefit.store.database import stored_law
 from pipefit.store.snapshots import Row
 
 # A little beyond a probability of 1e-6, the usual target.
@@ -30,11 +29,6 @@ _RIVAL_STYLES = ((ORANGE, "-"), (PURPLE, "-."), (canvas.SKY, "-"))
 def is_extrapolated(law: Row, candidates: Sequence[Row]) -> bool:
     """Whether `law` is that of a yearly maximum, while its sample holds daily ones."""
     return law["scope"] == "maximum" and law["verdict"] == "untested" and not candidates
-
-
-def stored_law(row: Row) -> Law:
-    """The law in a row of `distributions` or `candidates`."""
-    return load_law(row["family"], json.loads(row["parameters"]))
 
 
 @dataclass(frozen=True)

@@ -14,13 +14,13 @@ from pipefit.correlation.stored import correlation_from_row
 from pipefit.laws.base import Law
 from pipefit.report.correlation_figure import correlation_figure
 from pipefit.report.embedding import Gallery, Picture
-from pipefit.report.law_figure import LawView, is_extrapolated, law_figure, stored_law
+from pipefit.report.law_figure import LawView, is_extrapolated, law_figure
 from pipefit.report.pressure_figures import loads_figure, regimes_figure
 from pipefit.report.selection import is_drawable
 from pipefit.report.specimen_figures import groups_figure, profile_figure
 from pipefit.report.temperature_figures import envelope_figure, seasons_figure
 from pipefit.report.words import anchor, name, natural
-from pipefit.store.database import Database
+from pipefit.store.database import Database, stored_law
 from pipefit.store.snapshots import Row
 
 _MOST_GROUPS = 30

@@ -90,12 +90,13 @@ class Database:
         row = self.row(law_id)
         if row["parameters"] is None:
             raise InputError(f"{law_id} has no law. {row['reason']}")
-        return _load(row)
+        return stored_law(row)
 
     def candidate(self, law_id: str, family: str) -> Law | None:
         """The law of another family that was fitted to the same sample, if there is one."""
         rows = self._of_law("candidates", law_id)
-        return next((_load(r) for r in rows if r["family"] == family and r["parameters"]), None)
+        laws = (stored_law(row) for row in rows if row["family"] == family and row["parameters"])
+        return next(laws, None)
 
     def correlation(self, correlation_id: str) -> Correlation:
         """A stored correlation function."""
@@ -132,7 +133,8 @@ class Database:
         return list(rows.filter(pc.field("law_id") == law_id).to_pylist())
 
 
-def _load(row: Row) -> Law:
+def stored_law(row: Row) -> Law:
+    """The law in a row of `distributions` or `candidates`."""
     from pipefit.laws.registry import load_law
 
     return load_law(row["family"], json.loads(row["parameters"]))

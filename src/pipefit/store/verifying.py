@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import filecmp
-import json
 import logging
 import os
 from collections.abc import Iterator
@@ -14,8 +13,8 @@ from pathlib import Path
 import numpy as np
 
 from pipefit.errors import InputError
-from pipefit.laws.registry import load_law
 from pipefit.project import Project
+from pipefit.store.database import stored_law
 from pipefit.store.files import DamagedError, open_parquet, read_table, reading
 from pipefit.store.lock import write_lock
 from pipefit.store.parts import digest, read_piece
@@ -120,7 +119,7 @@ def _check_laws(snapshot: Snapshot, found: Verification) -> None:
                 continue
             stored = np.array(row["quantiles"])[_PROBES]
             try:
-                rebuilt = load_law(row["family"], json.loads(row["parameters"])).from_score(scores)
+                rebuilt = stored_law(row).from_score(scores)
             except (ValueError, TypeError, KeyError):
                 rebuilt = np.nan
             if not np.allclose(rebuilt, stored, rtol=1e-6, atol=1e-6 * np.ptp(stored)):
