@@ -1,7 +1,6 @@
 """A pressure log: its overall law, regimes, modes, maxima and cycles."""
 
 from dataclasses import asdict
-from typing import Any
 
 import numpy as np
 
@@ -21,8 +20,7 @@ from pipefit.series.regimes import Split, split_log
 from pipefit.series.states import DRIFT_TOLERANCE, Rules
 from pipefit.series.stationarity import stationarity_tests
 from pipefit.store.schemas.timeseries import CYCLES, MODES, OPERATION, REGIMES
-
-Row = dict[str, Any]
+from pipefit.store.snapshots import Row
 
 
 def analyse(data: SeriesData, findings: Findings) -> None:

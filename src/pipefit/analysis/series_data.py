@@ -4,12 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from typing import Any
 
 import pandas as pd
 
 from pipefit.settings import RegimeSettings, SeriesSettings
 from pipefit.store.schemas.table import Table
+from pipefit.store.snapshots import Row
 
 
 @dataclass(frozen=True)
@@ -32,7 +32,7 @@ class SeriesData:
     frame: pd.DataFrame
     regimes: RegimeSettings
     settings: SeriesSettings
-    earlier: Callable[[Table], list[dict[str, Any]]] = lambda _: []
+    earlier: Callable[[Table], list[Row]] = lambda _: []
 
     @classmethod
     def of(

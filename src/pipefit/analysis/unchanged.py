@@ -10,8 +10,7 @@ from pipefit.series.stationarity import Evidence
 from pipefit.store.schemas.laws import CANDIDATES, DISTRIBUTIONS, OUTLINES, TESTS
 from pipefit.store.schemas.table import Table
 from pipefit.store.schemas.timeseries import REGIMES
-
-Row = dict[str, Any]
+from pipefit.store.snapshots import Row
 
 # Another value, weight or order among a stretch's readings shows in the last digit of one of these.
 _SIGNATURE = (

@@ -82,7 +82,8 @@ def _fit(space: Workspace, job: Row, frame: pd.DataFrame) -> list[str]:
     data = SeriesData.of(row, frame, regimes, SeriesSettings.model_construct(**settings))
     last, series_id = job["last"], row["series_id"]
     base = Snapshot(space.project.processed, job["base"]) if last else None
-    if base and not last["error"] and _recipe(last) == _recipe({**row, "pipefit_version": VERSION}):
+    current = last and not last["error"] and last["pipefit_version"] == VERSION
+    if base and current and _recipe(last) == _recipe(row):
         data = replace(data, earlier=lambda t: base.of_series(t.name, series_id).to_pylist())
     # A sum split over threads rounds differently, and results must not depend on the machine.
     with threadpool_limits(1):
@@ -101,7 +102,8 @@ def _fit(space: Workspace, job: Row, frame: pd.DataFrame) -> list[str]:
 
 
 def _recipe(row: Row) -> list[object]:
-    return [row[key] for key in ("quantity", "settings", "method_version", "pipefit_version")]
+    """What a series' results depend on, beside its readings."""
+    return [row[key] for key in ("quantity", "settings", "method_version")]
 
 
 def _fingerprint(frame: pd.DataFrame, row: Row) -> str:
@@ -109,11 +111,5 @@ def _fingerprint(frame: pd.DataFrame, row: Row) -> str:
     places = [name for name in ("file", "line") if name in frame]
     doubtful = frame.loc[frame["flag"].notna(), places].to_numpy() if "flag" in frame else []
     content = digest(pa.Table.from_pandas(frame.drop(columns=places), preserve_index=False))
-    parts = (
-        content,
-        list(map(list, doubtful)),
-        row["quantity"],
-        row["settings"],
-        row["method_version"],
-    )
+    parts = (content, list(map(list, doubtful)), *_recipe(row))
     return hashlib.sha256(repr(parts).encode()).hexdigest()
