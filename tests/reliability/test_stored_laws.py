@@ -109,6 +109,18 @@ def test_the_sample_interval_holds_pf_when_the_stored_law_hardly_matters(case, e
     assert 0.98 * run.pf < low <= run.pf <= high < 1.02 * run.pf
 
 
+@pytest.mark.parametrize("shift", [-10, 10])
+def test_the_sample_interval_holds_pf_when_every_drawn_law_misses_it(example, monkeypatch, shift):
+    def shifted(law, size, count, seed):
+        return [law.affine(1, shift)] * count
+
+    monkeypatch.setattr("pipefit.reliability.trust.plausible_laws", shifted)
+    law = open_database(example).candidate(YIELD, "normal")
+    run = assess(hoop(strength={"law": YIELD, "family": "normal"}), example)
+    ends = sorted([law.cdf(320), law.cdf(320 - shift)])
+    assert run.row["sample_interval"] == approx(ends, rel=0.05, abs=0)
+
+
 def test_a_verdict_that_the_samples_cannot_bear_draws_a_warning(example):
     pf = assess(hoop(), example).pf
     narrow = assess(hoop({"target_pf": 1.2 * pf}), example)
