@@ -212,6 +212,26 @@ def test_positions(read_text, header, cells, expected):
     assert frame["value"].tolist() == [8, 13]
 
 
+@pytest.mark.parametrize(
+    ("header", "hints"),
+    [("Chainage (m)", {}), ("x (m)", {}), ("Chainage", {"unit": {"Chainage": "m"}})],
+)
+def test_a_chainage_that_may_be_thousands_of_metres_draws_a_warning(read_text, header, hints):
+    text = f"{header};E (MPa)\n147.050;8\n147.070;9\n"
+    doubtful = read_text(text, "soil", **hints)
+    assert doubtful.frame["position"].tolist() == [147.05, 147.07]
+    assert "may be 147.05 or 147050" in doubtful.warnings[0]
+    settled = read_text(text, "soil", decimal=",", **hints)
+    assert settled.frame["position"].tolist() == [147_050, 147_070]
+    assert not settled.warnings
+
+
+def test_kilometres_and_depths_with_three_decimals_draw_no_warning(read_text):
+    readings = read_text("Chainage (km);Depth (m);E (MPa)\n147,050;1,250;8\n", "soil")
+    assert readings.frame["position"].tolist() == [147_050]
+    assert not readings.warnings
+
+
 def test_points_are_projected_on_to_a_bent_route(read_text):
     text = "E (m),N (m),Модуль деформации (кгс/см2)\n40,5,100\n103,60,100\n100,130,100\n"
     frame = read_text(text, "soil", route=[(0, 0), (100, 0), (100, 100)]).frame

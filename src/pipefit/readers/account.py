@@ -12,6 +12,7 @@ import pyarrow as pa
 
 from pipefit.arrays import IntArray
 from pipefit.readers.hints import Hints
+from pipefit.readers.labels import Label
 
 TIME = pa.timestamp("us", "UTC")
 _REJECTED = pa.schema(
@@ -88,3 +89,10 @@ def at_lines(lines: IntArray | Sequence[int], most: int = 8) -> str:
     distinct = np.unique(lines)
     more = f" and {len(distinct) - most:,} more" if len(distinct) > most else ""
     return f"line{'s' * (len(distinct) > 1)} {', '.join(map(str, distinct[:most]))}{more}"
+
+
+def hinted_unit(label: Label, account: Account) -> str:
+    """The unit that the settings give this very column; "" when they give none."""
+    units = account.hints.unit
+    named = units.items() if isinstance(units, dict) else ()
+    return next((unit for name, unit in named if label.is_called(name) or name == label.role), "")

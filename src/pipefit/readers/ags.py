@@ -9,7 +9,7 @@ import pandas as pd
 
 from pipefit.arrays import Array
 from pipefit.errors import InputError
-from pipefit.readers.account import Account, listing
+from pipefit.readers.account import Account, hinted_unit, listing
 from pipefit.readers.cells import cells_of
 from pipefit.readers.delimited import records
 from pipefit.readers.labels import Label
@@ -17,7 +17,6 @@ from pipefit.readers.numerals import parse_numbers
 from pipefit.readers.positions import find_positions, lengths
 from pipefit.readers.selection import apply_where
 from pipefit.readers.table import Column, Row, Table
-from pipefit.readers.values import hinted_unit
 from pipefit.units import convert, find_unit, parse_quantity
 
 SIGNATURE = re.compile(rb'\s*(?:"?GROUP"?,"?[A-Z]{4}\b|"\*\*[A-Z]{4}")')

@@ -10,10 +10,10 @@ import numpy as np
 
 from pipefit.arrays import Array
 from pipefit.quantities import NUMBER_ATTRIBUTES, TEXT_ATTRIBUTES
-from pipefit.readers.account import Account, at_lines
+from pipefit.readers.account import Account, at_lines, hinted_unit
 from pipefit.readers.cells import cells_of, distinct, filled
 from pipefit.readers.table import Column, Table
-from pipefit.readers.values import hinted_unit, stored_unit
+from pipefit.readers.values import stored_unit
 from pipefit.readers.vocabulary import words
 from pipefit.units import find_unit, rescale
 

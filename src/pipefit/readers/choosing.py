@@ -9,12 +9,12 @@ import numpy as np
 
 from pipefit.errors import InputError
 from pipefit.quantities import QUANTITIES
-from pipefit.readers.account import Account, listing
+from pipefit.readers.account import Account, hinted_unit, listing
 from pipefit.readers.cells import is_amount, is_number
 from pipefit.readers.channels import Channel, depth_of, told_apart
 from pipefit.readers.labels import Label, is_unit
 from pipefit.readers.table import Table, find_called
-from pipefit.readers.values import default_unit, hinted_unit, measure, missing_unit
+from pipefit.readers.values import default_unit, measure, missing_unit
 from pipefit.readers.vocabulary import words
 from pipefit.units import find_unit
 

@@ -12,8 +12,9 @@ import pyarrow.compute as pc
 
 from pipefit.arrays import Array
 from pipefit.errors import InputError
-from pipefit.readers.account import Account
+from pipefit.readers.account import Account, hinted_unit
 from pipefit.readers.cells import Cells, cannot_be_number, encode, map_chunks, matching
+from pipefit.readers.labels import Label
 from pipefit.readers.table import Column, Table
 from pipefit.units import find_unit
 
@@ -190,12 +191,18 @@ def _by_custom(
         return "."
     if mixed or (mark == "," and not continental):
         raise InputError(f'line {doubt}. Set `decimal` to "," or ".".')
-    hint = account.hints.unit
-    unit = find_unit(column.label.unit_text or (hint if isinstance(hint, str) else ""))
-    # Thousands of MPa or of bar are out of the question; thousands of kPa or of psi are usual.
-    if continental and unit and unit.dimension == "pressure" and unit.scale < _SMALL_UNIT:
+    if continental and _may_be_thousands(column.label, account):
         account.warn(
             f"Line {doubt}, and is read as the first. "
             f'For the second, set `decimal` to "{_OTHER[mark]}".'
         )
     return mark
+
+
+def _may_be_thousands(label: Label, account: Account) -> bool:
+    """Whether thousands are usual in such a column: of kPa or of m of route, not of MPa or km."""
+    general = account.hints.unit if isinstance(account.hints.unit, str) else ""
+    unit = find_unit(hinted_unit(label, account) or label.unit_text or general)
+    if label.role in ("position", "east", "north"):
+        return unit is not None and unit.dimension == "length" and unit.scale <= 1
+    return unit is not None and unit.dimension == "pressure" and unit.scale < _SMALL_UNIT

@@ -8,11 +8,11 @@ from dataclasses import replace
 import numpy as np
 
 from pipefit.arrays import Array
-from pipefit.readers.account import Account, at_lines
+from pipefit.readers.account import Account, at_lines, hinted_unit
 from pipefit.readers.cells import as_text, cells_of, filled, share
 from pipefit.readers.projection import along_route
 from pipefit.readers.table import Column, Table
-from pipefit.readers.values import coded_missing, hinted_unit, measure
+from pipefit.readers.values import coded_missing, measure
 from pipefit.readers.vocabulary import words
 from pipefit.units import find_unit
 

@@ -11,7 +11,7 @@ import pandas as pd
 from pipefit.arrays import Array, BoolArray
 from pipefit.errors import InputError
 from pipefit.quantities import QUANTITIES
-from pipefit.readers.account import Account, listing
+from pipefit.readers.account import Account, hinted_unit, listing
 from pipefit.readers.attributes import read_attributes
 from pipefit.readers.cells import as_text, encode, filled, is_number, matching, share
 from pipefit.readers.positions import coordinate_columns, find_positions, lengths
@@ -20,7 +20,6 @@ from pipefit.readers.values import (
     MISSING,
     choose_unit,
     coded_missing,
-    hinted_unit,
     measure,
     missing_unit,
     stored_unit,

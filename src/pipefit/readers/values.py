@@ -12,7 +12,7 @@ import pyarrow.compute as pc
 from pipefit.arrays import Array, BoolArray, IntArray
 from pipefit.errors import InputError
 from pipefit.quantities import STORED_UNIT
-from pipefit.readers.account import Account, listing
+from pipefit.readers.account import Account, hinted_unit, listing
 from pipefit.readers.cells import Cells, as_text, distinct, encode, matching
 from pipefit.readers.labels import Label, is_unit
 from pipefit.readers.numerals import parse_numbers
@@ -87,13 +87,6 @@ def stored_unit(quantity: str) -> Unit:
     unit = find_unit(STORED_UNIT[quantity])
     assert unit is not None
     return unit
-
-
-def hinted_unit(label: Label, account: Account) -> str:
-    """The unit that the settings give this very column; "" when they give none."""
-    units = account.hints.unit
-    named = units.items() if isinstance(units, dict) else ()
-    return next((unit for name, unit in named if label.is_called(name) or name == label.role), "")
 
 
 def default_unit(dimension: str, table: Table, account: Account) -> str:
