@@ -96,3 +96,13 @@ def hinted_unit(label: Label, account: Account) -> str:
     units = account.hints.unit
     named = units.items() if isinstance(units, dict) else ()
     return next((unit for name, unit in named if label.is_called(name) or name == label.role), "")
+
+
+def own_unit(label: Label, account: Account) -> str:
+    """A column's unit by its own setting, or else by its header; "" when neither gives one."""
+    return hinted_unit(label, account) or label.unit_text
+
+
+def general_unit(account: Account) -> str:
+    """The unit that the settings give the whole file; "" when they give none."""
+    return account.hints.unit if isinstance(account.hints.unit, str) else ""

@@ -9,7 +9,7 @@ import pandas as pd
 
 from pipefit.arrays import Array
 from pipefit.errors import InputError
-from pipefit.readers.account import Account, hinted_unit, listing
+from pipefit.readers.account import Account, listing, own_unit
 from pipefit.readers.cells import cells_of
 from pipefit.readers.delimited import records
 from pipefit.readers.labels import Label
@@ -118,7 +118,7 @@ def _table(rows: list[tuple[int, Row]], account: Account) -> Table:
 
 def _amounts(column: Column, target: str, table: Table, account: Account) -> Array:
     label = column.label
-    unit = hinted_unit(label, account) or label.unit_text
+    unit = own_unit(label, account)
     if find_unit(unit) is None:
         raise InputError(
             f"{label.name} has no known unit ('{unit}'). Set `unit`, such as "

@@ -10,7 +10,7 @@ import numpy as np
 
 from pipefit.arrays import Array
 from pipefit.quantities import NUMBER_ATTRIBUTES, TEXT_ATTRIBUTES
-from pipefit.readers.account import Account, at_lines, hinted_unit
+from pipefit.readers.account import Account, at_lines, own_unit
 from pipefit.readers.cells import cells_of, distinct, filled
 from pipefit.readers.table import Column, Table
 from pipefit.readers.values import stored_unit
@@ -133,7 +133,7 @@ def _number(text: str, column: Column, name: str, account: Account) -> float:
         said = words(found[2] or column.label.text)
         value /= next((n for unit, n in _IN_A_YEAR.items() if re.search(unit, said)), 1)
         return round(value, 2) if 0 <= value < 200 else np.nan
-    unit = find_unit(found[2] or hinted_unit(column.label, account) or column.label.unit_text)
+    unit = find_unit(found[2] or own_unit(column.label, account))
     if unit is None or unit.dimension != "temperature":
         account.warn(f"'{column.label.name}' states no unit and is taken as degC.")
         return value

@@ -12,7 +12,7 @@ import pyarrow.compute as pc
 
 from pipefit.arrays import Array
 from pipefit.errors import InputError
-from pipefit.readers.account import Account, hinted_unit
+from pipefit.readers.account import Account, general_unit, own_unit
 from pipefit.readers.cells import Cells, cannot_be_number, encode, map_chunks, matching
 from pipefit.readers.labels import Label
 from pipefit.readers.table import Column, Table
@@ -201,8 +201,7 @@ def _by_custom(
 
 def _may_be_thousands(label: Label, account: Account) -> bool:
     """Whether thousands are usual in such a column: of kPa or of m of route, not of MPa or km."""
-    general = account.hints.unit if isinstance(account.hints.unit, str) else ""
-    unit = find_unit(hinted_unit(label, account) or label.unit_text or general)
+    unit = find_unit(own_unit(label, account) or general_unit(account))
     if label.role in ("position", "east", "north"):
         return unit is not None and unit.dimension == "length" and unit.scale <= 1
     return unit is not None and unit.dimension == "pressure" and unit.scale < _SMALL_UNIT

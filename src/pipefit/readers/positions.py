@@ -8,7 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from pipefit.arrays import Array
-from pipefit.readers.account import Account, at_lines, hinted_unit
+from pipefit.readers.account import Account, at_lines, general_unit, own_unit
 from pipefit.readers.cells import as_text, cells_of, filled, share
 from pipefit.readers.projection import along_route
 from pipefit.readers.table import Column, Table
@@ -27,9 +27,8 @@ _CHAINAGE_PARTS = {"km|км": 1000, "пк|п[иі]кет": 100, r"m|м|\+|plus|�
 def lengths(column: Column, table: Table, account: Account, assumed: str = "") -> Array | None:
     """A column of lengths in m; None, with a warning, when nothing gives its unit."""
     measured = measure(column, table, account)
-    hint = account.hints.unit if account.kind != "geometry" else None
-    stated = hinted_unit(column.label, account) or column.label.unit_text or assumed
-    stated = stated or (hint if isinstance(hint, str) else "")
+    hint = general_unit(account) if account.kind != "geometry" else ""
+    stated = own_unit(column.label, account) or assumed or hint
     units = [find_unit(text or stated) for text in measured.units or [""]]
     scales = np.array([float(u.scale) if u and u.dimension == "length" else np.nan for u in units])
     if np.isnan(scales).all():
@@ -136,7 +135,7 @@ def _from_grid(pair: list[Column], table: Table, account: Account) -> Array | No
     if east is None or north is None:
         return None
     points = np.column_stack([east, north])
-    if not any(c.label.unit_text or hinted_unit(c.label, account) for c in pair):
+    if not any(own_unit(c.label, account) for c in pair):
         if not (np.abs(points) > 180).any():
             account.warn(
                 f"'{pair[0].label.name}' and '{pair[1].label.name}' may be degrees or lengths, so "
@@ -155,7 +154,7 @@ def _chainages(column: Column, table: Table, account: Account) -> Array:
     digits = max(len(match[4]) for match in found if match)
     in_km = digits > 2 or re.search(r"\b(km|км|kp)\b", names)
     step = 1000 if in_km and not re.search(r"\bпк\b", names) else 100
-    unit = find_unit(hinted_unit(column.label, account) or column.label.unit_text)
+    unit = find_unit(own_unit(column.label, account))
     in_feet = unit is not None and unit == find_unit("ft")
     if step == 100 and not in_feet and unit is None and not re.search("пк|п[иі]кет", names):
         account.warn(

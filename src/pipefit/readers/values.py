@@ -12,7 +12,7 @@ import pyarrow.compute as pc
 from pipefit.arrays import Array, BoolArray, IntArray
 from pipefit.errors import InputError
 from pipefit.quantities import STORED_UNIT
-from pipefit.readers.account import Account, hinted_unit, listing
+from pipefit.readers.account import Account, general_unit, hinted_unit, listing
 from pipefit.readers.cells import Cells, as_text, distinct, encode, matching
 from pipefit.readers.labels import Label, is_unit
 from pipefit.readers.numerals import parse_numbers
@@ -104,7 +104,7 @@ def choose_unit(label: Label, stated: str, dimension: str, table: Table, account
     """The unit to read a column in, given what the file `stated`; "" when there is none."""
     if own := hinted_unit(label, account):
         return own
-    hint = account.hints.unit if isinstance(account.hints.unit, str) else ""
+    hint = general_unit(account)
     unit, hinted = find_unit(stated), find_unit(hint)
     if not is_unit(stated):
         return default_unit(dimension, table, account) or stated
