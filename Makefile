@@ -1,6 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
-INSTALL := $(BIN)/python -m pip install --quiet --constraint constraints.txt --editable
+INSTALLER := $(BIN)/python -m pip install
+INSTALL := $(INSTALLER) --quiet --constraint constraints.txt --editable
 
 # Without cached bytecode, each start of a process compiles the package anew.
 unexport PYTHONDONTWRITEBYTECODE

@@ -15,6 +15,9 @@ from pipefit import assess
 from pipefit.cli.app import app
 from pipefit.settings import Settings
 
+# Groups are handed out first, so these slow tests do not leave one worker running alone at the end.
+pytestmark = pytest.mark.xdist_group("newcomer")
+
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 each_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

@@ -10,6 +10,8 @@ from pathlib import Path
 import pytest
 from projects import results, run, run_json
 
+pytestmark = pytest.mark.xdist_group("newcomer")
+
 ROOT = Path(__file__).parents[1]
 PIP = (sys.executable, "-m", "pip", "--quiet")
 OFFLINE = ("--no-deps", "--no-build-isolation", "--no-index", "--no-cache-dir")
