@@ -10,7 +10,7 @@ from ruptures import KernelCPD
 from skchange.detectors import FPOP
 
 from pipefit import split_regimes
-from pipefit.series.search import partition
+from pipefit.series.change_points.search import partition
 
 MILLION = 1_000_000
 

@@ -14,8 +14,8 @@ from harness import best_time, show
 from scipy import stats
 
 import pipefit
+from pipefit.export.law_export import export_law
 from pipefit.laws.registry import law_from_moments, load_law
-from pipefit.reliability.exporting import export_law
 
 MOMENTS = {"r": (704.55, 70.46), "p": (4.56, 0.314), "t": (30.6, 10.2), "k": (1.33e-3, 1.77e-4)}
 # One plain expression, so that OpenTURNS can differentiate it exactly.

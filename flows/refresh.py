@@ -11,7 +11,7 @@ from prefect.context import FlowRunContext
 from prefect.settings import get_current_settings
 from prefect.task_runners import ThreadPoolTaskRunner
 
-from pipefit.pipeline.cases import cases_due, mark_assessed
+from pipefit.pipeline.case_reruns import cases_due, mark_assessed
 from pipefit.pipeline.outcome import Outcome, describe_outcome
 from pipefit.pipeline.progress import counted
 from pipefit.pipeline.workspace import writing

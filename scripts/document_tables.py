@@ -2,9 +2,9 @@
 
 import pyarrow as pa
 
-from pipefit.store.schemas.catalog import SNAPSHOT_TABLES
-from pipefit.store.schemas.provenance import READINGS
-from pipefit.store.schemas.runs import RUNS
+from pipefit.schemas.catalog import SNAPSHOT_TABLES
+from pipefit.schemas.provenance import READINGS
+from pipefit.schemas.runs import RUNS
 
 HEAD = """\
 # Tables

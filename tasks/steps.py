@@ -6,11 +6,11 @@ from prefect import task
 from prefect.cache_policies import NO_CACHE
 from prefect.runtime import task_run
 
-from pipefit.pipeline import steps
-from pipefit.pipeline.cases import rerun_case
+from pipefit.pipeline import lazy_steps as steps
+from pipefit.pipeline.case_reruns import rerun_case
 from pipefit.pipeline.outcome import Outcome
-from pipefit.pipeline.planning import Plan, plan_refresh
 from pipefit.pipeline.retries import RETRY_DELAYS, may_pass
+from pipefit.pipeline.steps.plan import Plan, plan_refresh
 from pipefit.processes.workers import on_worker
 
 

@@ -7,8 +7,8 @@ import pandas as pd
 from pipefit.analysis.kinds import analyse_series
 from pipefit.analysis.series_data import SeriesData
 from pipefit.laws.registry import load_law
+from pipefit.schemas.catalog import RESULT_TABLES
 from pipefit.settings import RegimeSettings, SeriesSettings
-from pipefit.store.schemas.catalog import RESULT_TABLES
 
 
 class Analysed:

@@ -1,4 +1,5 @@
 import os
+import shutil
 from pathlib import Path
 
 import pytest
@@ -65,3 +66,32 @@ def example_project(tmp_path_factory):
     with FileLock(folder.with_suffix(".lock")):
         refresh(create_project(folder, example=True).root)
     return folder
+
+
+@pytest.fixture(autouse=True)
+def _outside_any_project(tmp_path, monkeypatch):
+    """Runs are saved in the current folder's project, which must not be the checkout."""
+    monkeypatch.chdir(tmp_path)
+
+
+@pytest.fixture(scope="session")
+def case():
+    """Load a file of `cases/` without its studies, then change its variables and settings."""
+
+    from pipefit.settings import read_toml
+
+    def load(name, variables=None, *, whole=False, **settings):
+        content = read_toml(ROOT / "cases" / f"{name}.toml")
+        for key in () if whole else ("design", "sweep", "variants"):
+            content.pop(key, None)
+        merged = content["variables"] | (variables or {})
+        content["variables"] = {name: value for name, value in merged.items() if value is not None}
+        return content | settings
+
+    return load
+
+
+@pytest.fixture(scope="session")
+def example(example_project, tmp_path_factory):
+    """A copy of the refreshed example project, for runs to be saved in."""
+    return shutil.copytree(example_project, tmp_path_factory.mktemp("runs") / "example")

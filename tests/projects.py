@@ -12,7 +12,7 @@ import psutil
 
 from pipefit import open_database
 from pipefit.project import create_project
-from pipefit.store.schemas.catalog import RESULT_TABLES
+from pipefit.schemas.catalog import RESULT_TABLES
 
 PIPEFIT = (sys.executable, "-m", "pipefit")
 

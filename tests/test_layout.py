@@ -18,13 +18,17 @@ LAYERS = [
     "pipeline",
     "processes",
     "report",
+    "plotting",
+    "export",
     "reliability",
     "analysis",
+    "mechanics",
     "store",
     "readers",
     "correlation",
     "laws",
     "series",
+    "schemas",
 ]
 SCIENCE = ("correlation", "laws", "series")
 

@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 from scipy import integrate
 
-from pipefit.correlation.bed import bed_coefficient
 from pipefit.correlation.models import MODELS
+from pipefit.mechanics.subgrade import bed_coefficient
 
 
 @pytest.mark.parametrize("model", MODELS.values(), ids=MODELS)

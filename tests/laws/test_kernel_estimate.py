@@ -9,10 +9,10 @@ from hypothesis import strategies as st
 from scipy import signal, stats
 
 from pipefit import InputError, kde
-from pipefit.laws.bandwidth import Search
-from pipefit.laws.kernel_cells import make_cells
+from pipefit.laws.kernel.bandwidth import Search
+from pipefit.laws.kernel.binning import make_cells
+from pipefit.laws.kernel.kernels import KERNELS
 from pipefit.laws.kernel_estimate import kde_of_sample
-from pipefit.laws.kernels import KERNELS
 from pipefit.laws.sample import binned_sample, make_sample
 
 

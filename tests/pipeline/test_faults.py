@@ -28,7 +28,7 @@ from projects import (
 )
 
 from pipefit import open_database, refresh
-from pipefit.pipeline import ingesting
+from pipefit.pipeline.steps import ingest
 from pipefit.project import Project
 from pipefit.store.verifying import verify_database
 
@@ -113,7 +113,7 @@ def test_a_write_that_the_system_refuses_is_a_plain_error(pending):
 def test_a_flaky_disk_is_tried_again(project, monkeypatch, faults, read):
     write_log(project, "a.csv", LOG)
     write_yields(project, "t.csv", simulated_yields())
-    reader, tries = ingesting.read, itertools.count()
+    reader, tries = ingest.read, itertools.count()
 
     def flaky(path, kind):
         if kind == "pressure" and next(tries) < faults:
@@ -121,7 +121,7 @@ def test_a_flaky_disk_is_tried_again(project, monkeypatch, faults, read):
         return reader(path, kind)
 
     with monkeypatch.context() as patch:
-        patch.setattr(ingesting, "read", flaky)
+        patch.setattr(ingest, "read", flaky)
         patch.setattr("pipefit.pipeline.direct.RETRY_DELAYS", (0, 0))
         assert refresh(project.root).files_read == read
     refresh(project.root)

@@ -23,7 +23,7 @@ from projects import (
 )
 
 from pipefit import InputError, open_database, refresh
-from pipefit.analysis import pressure
+from pipefit.analysis.logs import pressure
 from pipefit.pipeline.direct import forget
 
 LOG = simulated_log(300)
@@ -272,7 +272,7 @@ def test_a_failing_series_keeps_its_last_law_marked_stale(project, monkeypatch):
     write_log(project, "a.csv", LOG)
     write_yields(project, "t.csv", simulated_yields())
     with monkeypatch.context() as patch:
-        patch.setattr("pipefit.analysis.pressure.analyse", lambda *_: 1 / 0)
+        patch.setattr("pipefit.analysis.logs.pressure.analyse", lambda *_: 1 / 0)
         outcome = refresh(project.root)
     assert [series["series_id"] for series in outcome.failed] == ["pressure/PT-1"]
     assert outcome.series_fitted == 1

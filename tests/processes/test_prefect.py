@@ -187,18 +187,20 @@ def test_refresh_uses_the_schedules_server_and_leaves_a_summary(server, home):
 FLOWS = """
 import errno, sys
 from pipefit import open_database
-from pipefit.flows import assess_flow, ingest_flow, refresh_flow
-from pipefit.pipeline import ingesting
+from pipefit.flows import assess_flow
+from pipefit.flows import ingest_flow
+from pipefit.flows import refresh_flow
+from pipefit.pipeline.steps import ingest
 
 project, case = sys.argv[1:]
-read, faults = ingesting.read, [OSError(errno.EIO, "Input/output error")]
+read, faults = ingest.read, [OSError(errno.EIO, "Input/output error")]
 
 def flaky(*arguments):
     if faults:
         raise faults.pop()
     return read(*arguments)
 
-ingesting.read = flaky
+ingest.read = flaky
 assert ingest_flow(project).files_read == 1 and not faults
 assert open_database(project).distributions["stale"].all()
 outcome = refresh_flow(project)

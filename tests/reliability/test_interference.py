@@ -10,8 +10,8 @@ from scipy.special import betainc, ndtr
 import pipefit
 from pipefit import interference
 from pipefit.laws.registry import load_law
+from pipefit.reliability.methods.nataf import make_problem
 from pipefit.reliability.solvers import Effort, Solver
-from pipefit.reliability.space import make_problem
 
 
 @pytest.mark.parametrize("pf", PROBABILITIES)

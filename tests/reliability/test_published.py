@@ -7,9 +7,9 @@ import pytest
 from pytest import approx
 
 from pipefit import assess
-from pipefit.correlation.bed import bed_coefficient
-from pipefit.reliability.beam import log_pf_by_absolute_maxima
-from pipefit.reliability.mechanics import curvature_from_level, snip_wall_thickness
+from pipefit.mechanics.stresses import curvature_from_level, snip_wall_thickness
+from pipefit.mechanics.subgrade import bed_coefficient
+from pipefit.mechanics.winkler_beam import log_pf_by_absolute_maxima
 
 SECOND_PIPE = {"wall_thickness": "9.6 mm", "length": "6036 m", "weight": "34.82 kN/m"}
 

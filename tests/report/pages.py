@@ -6,8 +6,8 @@ from html.parser import HTMLParser
 from xml.etree import ElementTree
 
 from pipefit import open_database
+from pipefit.plotting.words import anchor
 from pipefit.report.page import write_report
-from pipefit.report.words import anchor
 
 HOSTILE = "<img src=x> Тиск $x^$ & <b>"
 _VOID = {"meta", "link", "img", "input", "br"}

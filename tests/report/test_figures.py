@@ -9,11 +9,11 @@ from report.pages import HOSTILE
 from scipy.stats import norm
 
 import pipefit
-from pipefit.report import canvas
+from pipefit.plotting import canvas
+from pipefit.plotting.specimen_figures import profile_figure
+from pipefit.plotting.traces import days, thin
 from pipefit.report.law_plot import save_law_plot
-from pipefit.report.specimen_figures import profile_figure
 from pipefit.report.svg import compact
-from pipefit.report.traces import days, thin
 
 pytestmark = pytest.mark.xdist_group("report")
 

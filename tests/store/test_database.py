@@ -17,7 +17,7 @@ from projects import (
 
 import pipefit
 from pipefit import InputError, open_database, refresh
-from pipefit.store.schemas.table import FORMAT_KEY
+from pipefit.schemas.table import FORMAT_KEY
 from pipefit.store.snapshots import committed_snapshots
 from pipefit.store.verifying import verify_database
 

@@ -9,7 +9,7 @@ from pipefit.analysis.findings import Findings
 from pipefit.correlation.fitting import fit_correlation
 from pipefit.correlation.result import Correlation
 from pipefit.correlation.stored import correlation_row
-from pipefit.store.schemas.correlations import CORRELATIONS
+from pipefit.schemas.correlations import CORRELATIONS
 
 
 def add_correlation(

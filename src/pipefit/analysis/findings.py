@@ -14,8 +14,8 @@ from pipefit.laws.fitting import Fit, fit_sample
 from pipefit.laws.outline import outline
 from pipefit.laws.sample import Sample
 from pipefit.quantities import STORED_UNIT
-from pipefit.store.schemas.laws import CANDIDATES, DISTRIBUTIONS, OUTLINES, SCORES, TESTS
-from pipefit.store.schemas.table import Table
+from pipefit.schemas.laws import CANDIDATES, DISTRIBUTIONS, OUTLINES, SCORES, TESTS
+from pipefit.schemas.table import Table
 from pipefit.version import VERSION
 
 _SCORES = np.array(SCORES)

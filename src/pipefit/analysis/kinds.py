@@ -4,7 +4,7 @@ from importlib import import_module
 
 from pipefit.analysis.findings import Findings
 from pipefit.analysis.series_data import SeriesData
-from pipefit.store.schemas.laws import DISTRIBUTIONS
+from pipefit.schemas.laws import DISTRIBUTIONS
 
 
 def analyse_series(data: SeriesData) -> Findings:

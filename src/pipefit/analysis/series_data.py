@@ -7,8 +7,8 @@ from dataclasses import dataclass
 
 import pandas as pd
 
+from pipefit.schemas.table import Table
 from pipefit.settings import RegimeSettings, SeriesSettings
-from pipefit.store.schemas.table import Table
 from pipefit.store.snapshots import Row
 
 

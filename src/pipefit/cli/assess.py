@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 from pipefit.cli.output import Json, emit_json, errors, say, table, warn
-from pipefit.reliability import summary
+from pipefit.reliability.cases import summary
 
 _STYLES = {"met": "bold green", "missed": "bold red", "undecided": "bold yellow"}
 

@@ -42,7 +42,7 @@ def list_laws(
     as_json: Json = False,
 ) -> None:
     """List the stored laws and correlation functions."""
-    from pipefit.store.schemas.laws import DISTRIBUTIONS
+    from pipefit.schemas.laws import DISTRIBUTIONS
 
     if scope not in (None, *_SCOPES):
         raise InputError(f"'{scope}' is not a scope; use one of {', '.join(_SCOPES)}.")

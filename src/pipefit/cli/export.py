@@ -39,7 +39,7 @@ def export(
     as_json: Json = False,
 ) -> None:
     """Write a stored law as JSON, as a quantile table, or for OpenTURNS or pystra."""
-    from pipefit.reliability.exporting import export_law
+    from pipefit.export.law_export import export_law
     from pipefit.store.database import open_database
 
     database = open_database(project)

@@ -36,7 +36,7 @@ def fit(
     hints: dict[str, Any],
 ) -> None:
     """Analyse one file, with no project. Nothing is stored."""
-    from pipefit.pipeline.single import analysed
+    from pipefit.pipeline.single_file import analysed
 
     regimes = {"min_samples": min_samples, "min_duration": min_duration}
     with ExitStack() as stack:

@@ -17,7 +17,7 @@ _LINES_SHOWN = 10
 @with_hints
 def inspect(file: File, kind: Kind, as_json: Json = False, *, hints: dict[str, Any]) -> None:
     """Show how a file is read: its series, what was detected, and what was left out and why."""
-    from pipefit.readers.account import at_lines, listing
+    from pipefit.readers.context import at_lines, listing
     from pipefit.readers.reading import read
 
     readings = read(file, kind, **hints)

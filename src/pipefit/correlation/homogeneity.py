@@ -15,7 +15,7 @@ from scipy.special import stdtr
 
 from pipefit.arrays import Array, IntArray
 from pipefit.correlation.profile import Profile
-from pipefit.series.dependence import block_means, correlation_time
+from pipefit.series.sampling.dependence import block_means, correlation_time
 
 _MOST_VALUES, _MOST_CUTS, _MOST_STRETCHES = 4000, 200, 9
 # A stretch holds at least this many values, and this many correlation times.

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from pipefit.arrays import Array, IntArray
 from pipefit.errors import InputError
 from pipefit.laws.sample import as_numbers
-from pipefit.series.dependence import correlation_time
+from pipefit.series.sampling.dependence import correlation_time
 
 # A gap within this share of a whole number of steps still counts as even.
 _JITTER = 0.02

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from pipefit.errors import InputError
-from pipefit.laws.candidates import (
+from pipefit.laws.estimation.candidates import (
     FEWEST_TO_FIT,
     FEWEST_TO_TEST,
     Candidate,
@@ -18,15 +18,19 @@ from pipefit.laws.candidates import (
     try_family,
     try_kernel,
 )
-from pipefit.laws.cells import cells_of
-from pipefit.laws.choice import QUICK, THOROUGH, choose, verdict_text
-from pipefit.laws.information import information
-from pipefit.laws.normal import Constant
-from pipefit.laws.parametric import Parametric
+from pipefit.laws.estimation.confidence_intervals import (
+    Intervals,
+    kernel_intervals,
+    parametric_intervals,
+)
+from pipefit.laws.estimation.effective_size import information
+from pipefit.laws.estimation.grouped_data import cells_of
+from pipefit.laws.estimation.model_selection import QUICK, THOROUGH, choose, verdict_text
+from pipefit.laws.families.normal import Constant
+from pipefit.laws.families.parametric import Parametric
 from pipefit.laws.registry import check_family
 from pipefit.laws.result import Fit
 from pipefit.laws.sample import OPEN, Bounds, Sample, binned_sample, check_bounds, make_sample
-from pipefit.laws.uncertainty import Intervals, kernel_intervals, parametric_intervals
 
 __all__ = ["Fit", "fit", "fit_binned", "fit_sample"]
 

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from pipefit.arrays import Array
 from pipefit.errors import InputError
-from pipefit.laws.kernel_law import KernelLaw
+from pipefit.laws.kernel.law import KernelLaw
 from pipefit.laws.sample import Bounds, Sample, check_bounds, make_sample
 
 # Up to this many kernels are stored as they are. Of more, those within this share of their
@@ -38,8 +38,8 @@ def kde(
 
 def kde_of_sample(sample: Sample, bounds: Bounds = None) -> KernelLaw:
     """`kde` of a sample that is already described."""
-    from pipefit.laws.bandwidth import Search
-    from pipefit.laws.kernel_cells import make_cells
+    from pipefit.laws.kernel.bandwidth import Search
+    from pipefit.laws.kernel.binning import make_cells
 
     lower, upper = check_bounds(bounds, sample)
     if not sample.std > 0:

@@ -8,15 +8,15 @@ from typing import Any
 
 from pipefit.errors import InputError, nearest
 from pipefit.laws.base import Law
-from pipefit.laws.extreme_value import Gev, Gumbel, GumbelMin, Weibull
-from pipefit.laws.gamma import Gamma
-from pipefit.laws.gram_charlier import GramCharlier
-from pipefit.laws.mixture import Mixture
+from pipefit.laws.families.extreme_value import Gev, Gumbel, GumbelMin, Weibull
+from pipefit.laws.families.gamma import Gamma
+from pipefit.laws.families.gram_charlier import GramCharlier
+from pipefit.laws.families.mixture import Mixture
+from pipefit.laws.families.normal import Constant, Lognormal, Normal
+from pipefit.laws.families.parametric import Parametric
+from pipefit.laws.families.truncated import within
 from pipefit.laws.names import FAMILY_NAMES
-from pipefit.laws.normal import Constant, Lognormal, Normal
-from pipefit.laws.parametric import Parametric
 from pipefit.laws.sample import check_bounds
-from pipefit.laws.truncated import within
 
 _CLASSES: tuple[type[Parametric], ...] = (
     Normal,
@@ -46,7 +46,7 @@ def load_law(family: str, parameters: Mapping[str, Any]) -> Law:
     """The law that has this `family` and these `parameters`, exactly as it was stored."""
     check_family(family)
     if family == "kde":
-        from pipefit.laws.kernel_law import KernelLaw
+        from pipefit.laws.kernel.law import KernelLaw
 
         return KernelLaw.from_parameters(parameters)
     if family == "constant":

@@ -10,14 +10,14 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from pipefit.laws.base import Law
-from pipefit.laws.candidates import Candidate, Evidence
-from pipefit.laws.chi_square import chi_square
-from pipefit.laws.choice import nearest
-from pipefit.laws.goodness import FitTest
-from pipefit.laws.normality import normality_tests
-from pipefit.laws.parametric import Parametric
+from pipefit.laws.estimation.candidates import Candidate, Evidence
+from pipefit.laws.estimation.confidence_intervals import Intervals
+from pipefit.laws.estimation.model_selection import nearest
+from pipefit.laws.families.parametric import Parametric
+from pipefit.laws.goodness_of_fit.anderson_darling import FitTest
+from pipefit.laws.goodness_of_fit.chi_square import chi_square
+from pipefit.laws.goodness_of_fit.normality import normality_tests
 from pipefit.laws.sample import Sample
-from pipefit.laws.uncertainty import Intervals
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -11,9 +11,9 @@ from numpy.typing import ArrayLike
 
 from pipefit.arrays import Array
 from pipefit.errors import InputError
-from pipefit.series.dependence import correlation_time, weighted_size
-from pipefit.series.resolution import find_resolution
-from pipefit.series.weights import time_weights
+from pipefit.series.sampling.dependence import correlation_time, weighted_size
+from pipefit.series.sampling.resolution import find_resolution
+from pipefit.series.sampling.weights import time_weights
 
 Bounds = tuple[float | None, float | None] | None
 

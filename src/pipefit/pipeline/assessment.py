@@ -13,14 +13,14 @@ from typing import Any
 
 from pipefit.errors import InputError, nearest
 from pipefit.project import Project
-from pipefit.reliability.case import parse_case
-from pipefit.reliability.inputs import naming
+from pipefit.reliability.cases.run import study
+from pipefit.reliability.cases.schema import parse_case
+from pipefit.reliability.cases.variables import naming
 from pipefit.reliability.result import Reliability
-from pipefit.reliability.study import study
+from pipefit.schemas.runs import RUNS
 from pipefit.settings import read_toml
 from pipefit.store.database import Database, open_database
 from pipefit.store.runs import read_run, run_files, save_run
-from pipefit.store.schemas.runs import RUNS
 from pipefit.store.snapshots import CURRENT
 from pipefit.version import VERSION
 

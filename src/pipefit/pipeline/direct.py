@@ -11,13 +11,13 @@ from contextvars import copy_context
 from dataclasses import replace
 from typing import Any, TypeVar
 
-from pipefit.pipeline.cases import cases_due, mark_assessed, rerun_case
-from pipefit.pipeline.forgetting import plan_forget
+from pipefit.pipeline.case_reruns import cases_due, mark_assessed, rerun_case
+from pipefit.pipeline.lazy_steps import analyse, commit, ingest, register
 from pipefit.pipeline.outcome import Outcome, describe_outcome
-from pipefit.pipeline.planning import Plan, plan_refresh
 from pipefit.pipeline.progress import counted
 from pipefit.pipeline.retries import RETRY_DELAYS, may_pass
-from pipefit.pipeline.steps import analyse, commit, ingest, register
+from pipefit.pipeline.steps.forget import plan_forget
+from pipefit.pipeline.steps.plan import Plan, plan_refresh
 from pipefit.pipeline.workspace import writing
 from pipefit.processes.workers import count_workers, on_worker, worker_pool
 from pipefit.project import Project

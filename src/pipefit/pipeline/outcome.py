@@ -6,7 +6,7 @@ import json
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
-from pipefit.pipeline.planning import unmatched_entries
+from pipefit.pipeline.steps.plan import unmatched_entries
 from pipefit.pipeline.workspace import Workspace
 from pipefit.settings import load_settings
 from pipefit.store.snapshots import Row, Snapshot

@@ -10,12 +10,12 @@ import pandas as pd
 
 from pipefit.errors import InputError
 from pipefit.quantities import QUANTITIES, TIME_SERIES_KINDS
-from pipefit.readers.account import Account
-from pipefit.readers.cells import as_text, cells_of, filled, is_date, is_number, share
-from pipefit.readers.labels import parse_label
-from pipefit.readers.table import Column, Table
-from pipefit.readers.values import measure, to_stored
-from pipefit.readers.vocabulary import SUMMARY, words
+from pipefit.readers.context import Account
+from pipefit.readers.parsing.text import as_text, cells_of, filled, is_date, is_number, share
+from pipefit.readers.parsing.unit_conversion import measure, to_stored
+from pipefit.readers.tables.column_names import parse_label
+from pipefit.readers.tables.table import Column, Table
+from pipefit.readers.tables.vocabulary import SUMMARY, words
 
 _COUNT = re.compile(
     r"^(bin |observed |absolute )?(counts?|freq\w*|n|n ?i|observed|observations|occurrences|"

@@ -18,22 +18,22 @@ from pydantic import ValidationError
 
 from pipefit.errors import InputError, invalid
 from pipefit.quantities import QUANTITIES, TIME_SERIES_KINDS, check_kind
-from pipefit.readers import ags, parquet, workbook
-from pipefit.readers.account import Account, at_lines, listing
-from pipefit.readers.decoding import decode
-from pipefit.readers.delimited import read_delimited
-from pipefit.readers.flags import flag_doubts
+from pipefit.readers.context import Account, at_lines, listing
+from pipefit.readers.formats import ags, excel, parquet
+from pipefit.readers.formats.compression import load
+from pipefit.readers.formats.dataloggers import relabel
+from pipefit.readers.formats.delimited import read_delimited
+from pipefit.readers.formats.encoding import decode
+from pipefit.readers.formats.testing_machine import is_curve, is_turned, stated_results
 from pipefit.readers.hints import Hints
 from pipefit.readers.histogram import find_histogram, read_histogram
-from pipefit.readers.layout import find_tables
-from pipefit.readers.loggers import relabel
-from pipefit.readers.logs import read_log
-from pipefit.readers.results import read_results, result_columns
-from pipefit.readers.selection import apply_where
-from pipefit.readers.table import Grid, Table
-from pipefit.readers.tensile import is_curve, is_turned, stated_results
-from pipefit.readers.tracks import Track, log_frame
-from pipefit.readers.unpacking import load
+from pipefit.readers.logs.log_table import read_log
+from pipefit.readers.logs.tracks import Track, log_frame
+from pipefit.readers.specimens.plausibility import flag_doubts
+from pipefit.readers.specimens.results import read_results, result_columns
+from pipefit.readers.tables.detection import find_tables
+from pipefit.readers.tables.row_filter import apply_where
+from pipefit.readers.tables.table import Grid, Table
 
 _Part: TypeAlias = Track | pd.DataFrame
 
@@ -91,9 +91,9 @@ def _parts(data: bytes, account: Account) -> list[_Part]:
     if data.startswith(parquet.SIGNATURE):
         account.detected["format"] = "Parquet"
         return _from_table(parquet.read_parquet(data, account), account)
-    if data.startswith(workbook.SIGNATURES):
+    if data.startswith(excel.SIGNATURES):
         account.detected["format"] = "workbook"
-        return _from_sheets(workbook.sheets(data, account), account)
+        return _from_sheets(excel.sheets(data, account), account)
     account.detected["format"] = "text"
     data = decode(data, account)
     if ags.SIGNATURE.match(data):
@@ -117,7 +117,7 @@ def _from_sheets(sheets: dict[str, Callable[[Account], Grid]], account: Account)
             faults.append((size, name, error))
             account.skipped[f"sheet {name}"] = str(error).split(". ")[0]
             continue
-        if parts and account.hints.sheet != workbook.ALL_SHEETS:
+        if parts and account.hints.sheet != excel.ALL_SHEETS:
             unread.append(name)
             account.skipped[f"sheet {name}"] = "an earlier sheet was read"
             continue
@@ -134,7 +134,7 @@ def _from_sheets(sheets: dict[str, Callable[[Account], Grid]], account: Account)
     if unread:
         account.warn(
             f"Only sheet '{read_from[0]}' is read, though there are readings in {listing(unread)} "
-            f'too. Set `sheet` to another name, or to "{workbook.ALL_SHEETS}" for all.'
+            f'too. Set `sheet` to another name, or to "{excel.ALL_SHEETS}" for all.'
         )
     return parts
 

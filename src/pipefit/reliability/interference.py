@@ -13,10 +13,10 @@ from scipy.special import log_ndtr, logsumexp
 from pipefit.arrays import Array
 from pipefit.errors import InputError
 from pipefit.laws.base import LOG_ROOT_TWO_PI, Law
-from pipefit.reliability.design_points import Survey
+from pipefit.reliability.methods.design_point import Survey
+from pipefit.reliability.methods.monte_carlo import EvenNormals, Proposal, estimate
+from pipefit.reliability.methods.nataf import MAX_SCORE, Problem, law_or_constant
 from pipefit.reliability.result import Reliability
-from pipefit.reliability.sampling import EvenNormals, Proposal, estimate
-from pipefit.reliability.space import MAX_SCORE, Problem, law_or_constant
 
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(7)
 _TOLERANCE = 1e-10

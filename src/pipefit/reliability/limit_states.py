@@ -8,9 +8,9 @@ from typing import Any
 
 import numpy as np
 
-from pipefit.reliability import mechanics
-from pipefit.reliability.beam import MOMENT, SETTLEMENT, Response
-from pipefit.reliability.mechanics import Number
+from pipefit.mechanics import stresses
+from pipefit.mechanics.stresses import Number
+from pipefit.mechanics.winkler_beam import MOMENT, SETTLEMENT, Response
 
 Values = Mapping[str, Any]
 
@@ -101,7 +101,7 @@ def wall(values: Values) -> Number:
 
 def bending_stiffness(values: Values) -> Number:
     """EI, in kN m2."""
-    inertia = mechanics.ring_inertia(values["outer_diameter"], wall(values))
+    inertia = stresses.ring_inertia(values["outer_diameter"], wall(values))
     return values["youngs_modulus"] * inertia * 1e-9
 
 
@@ -114,19 +114,19 @@ def _hoop(values: Values, pipe: Pipe) -> Number:
     thickness = wall(values)
     diameter = values["outer_diameter"] - (0 if pipe.hoop_on_outer_diameter else 2 * thickness)
     pressure = values["pressure_factor"] * values["pressure"]
-    return mechanics.hoop_stress(pressure, diameter, thickness)
+    return stresses.hoop_stress(pressure, diameter, thickness)
 
 
 def axial(values: Values, pipe: Pipe) -> Number:
     """The longitudinal stress from pressure and temperature, in MPa."""
     per_degree = values["thermal_expansion"] * values["youngs_modulus"]
-    return mechanics.axial_stress(
+    return stresses.axial_stress(
         _hoop(values, pipe), values["poisson_ratio"], per_degree, values["temperature_difference"]
     )
 
 
 def _bending(values: Values, curvature: Number) -> Number:
-    return mechanics.bending_stress(values["youngs_modulus"], values["outer_diameter"], curvature)
+    return stresses.bending_stress(values["youngs_modulus"], values["outer_diameter"], curvature)
 
 
 def _peak(values: Values, pipe: Pipe) -> Number:
@@ -140,7 +140,7 @@ def _combined(values: Values, pipe: Pipe) -> Number:
         # The soil's worst bend is taken to fall on the laid bend, and in its sense.
         curvature = np.abs(curvature) + _peak(values, pipe)
     bending = _bending(values, curvature)
-    return mechanics.von_mises_stress(_hoop(values, pipe), axial(values, pipe), bending)
+    return stresses.von_mises_stress(_hoop(values, pipe), axial(values, pipe), bending)
 
 
 def _longitudinal(values: Values, pipe: Pipe) -> Number:

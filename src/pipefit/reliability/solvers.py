@@ -13,13 +13,13 @@ from typing import Any
 import numpy as np
 
 from pipefit.errors import InputError, nearest
-from pipefit.reliability.approximations import first_order, located, mean_value, second_order
-from pipefit.reliability.descent import NOT_A_NUMBER
-from pipefit.reliability.design_points import Survey, follow, survey
 from pipefit.reliability.interference import conditional_integral
+from pipefit.reliability.methods.design_point import Survey, follow, survey
+from pipefit.reliability.methods.form_sorm import first_order, located, mean_value, second_order
+from pipefit.reliability.methods.monte_carlo import importance_sampling, monte_carlo
+from pipefit.reliability.methods.nataf import Correlations, Margin, Problem, make_problem, unbounded
+from pipefit.reliability.methods.newton_search import NOT_A_NUMBER
 from pipefit.reliability.result import Reliability
-from pipefit.reliability.sampling import importance_sampling, monte_carlo
-from pipefit.reliability.space import Correlations, Margin, Problem, make_problem, unbounded
 
 METHODS = ("fosm", "form", "sorm", "monte_carlo", "importance_sampling")
 BEYOND_THE_DATA = "beyond the data"

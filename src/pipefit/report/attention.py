@@ -6,10 +6,10 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
-from pipefit.reliability.summary import conclusion
+from pipefit.plotting.words import anchor, counted, number, percent, typeset
+from pipefit.reliability.cases.summary import conclusion
 from pipefit.report.case_sections import CaseSection
 from pipefit.report.series_sections import SeriesSection
-from pipefit.report.words import anchor, counted, number, percent, typeset
 from pipefit.store.snapshots import Row
 
 # A file that loses more than this share of its readings is worth a look.

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from pipefit.errors import InputError
-from pipefit.reliability.summary import doubts
-from pipefit.report.case_figures import comparison_figure, drivers_figure, methods_figure
+from pipefit.plotting.case_figures import comparison_figure, drivers_figure, methods_figure
+from pipefit.reliability.cases.summary import doubts
 from pipefit.report.embedding import Gallery, Picture
 from pipefit.store.runs import read_run, run_files
 from pipefit.store.snapshots import Row

@@ -10,7 +10,7 @@ from typing import Any
 
 from matplotlib.figure import Figure
 
-from pipefit.report.canvas import encode
+from pipefit.plotting.canvas import encode
 from pipefit.report.svg import compact
 
 log = logging.getLogger(__name__)

@@ -5,8 +5,8 @@ from __future__ import annotations
 from pathlib import Path
 
 from pipefit.errors import InputError
-from pipefit.report import canvas
-from pipefit.report.law_figure import LawView, law_figure
+from pipefit.plotting import canvas
+from pipefit.plotting.law_figure import LawView, law_figure
 from pipefit.report.saving import destination
 from pipefit.store.database import Database
 

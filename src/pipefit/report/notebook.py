@@ -9,8 +9,8 @@ from matplotlib.figure import Figure
 
 from pipefit.errors import InputError
 from pipefit.laws.outline import outline
-from pipefit.report.correlation_figure import correlation_figure
-from pipefit.report.law_figure import LawView, law_figure
+from pipefit.plotting.correlation_figure import correlation_figure
+from pipefit.plotting.law_figure import LawView, law_figure
 
 if TYPE_CHECKING:
     from pipefit.correlation.result import Correlation

@@ -7,6 +7,7 @@ from collections import defaultdict
 from pathlib import Path
 from typing import Any
 
+from pipefit.plotting.words import counted, natural
 from pipefit.quantities import KINDS, STORED_UNIT, TIME_SERIES_KINDS
 from pipefit.report.attention import topics
 from pipefit.report.case_sections import case_section, latest_runs
@@ -15,9 +16,8 @@ from pipefit.report.saving import destination
 from pipefit.report.selection import is_main, laws_to_draw
 from pipefit.report.series_sections import envelopes, series_section
 from pipefit.report.templating import render
-from pipefit.report.words import counted, natural
+from pipefit.schemas.laws import DISTRIBUTIONS
 from pipefit.store.database import Database
-from pipefit.store.schemas.laws import DISTRIBUTIONS
 from pipefit.store.snapshots import Row
 from pipefit.version import VERSION
 

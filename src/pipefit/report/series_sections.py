@@ -12,14 +12,14 @@ from matplotlib.figure import Figure
 
 from pipefit.correlation.stored import correlation_from_row
 from pipefit.laws.base import Law
-from pipefit.report.correlation_figure import correlation_figure
+from pipefit.plotting.correlation_figure import correlation_figure
+from pipefit.plotting.law_figure import LawView, is_extrapolated, law_figure
+from pipefit.plotting.pressure_figures import loads_figure, regimes_figure
+from pipefit.plotting.specimen_figures import groups_figure, profile_figure
+from pipefit.plotting.temperature_figures import envelope_figure, seasons_figure
+from pipefit.plotting.words import anchor, name, natural
 from pipefit.report.embedding import Gallery, Picture
-from pipefit.report.law_figure import LawView, is_extrapolated, law_figure
-from pipefit.report.pressure_figures import loads_figure, regimes_figure
 from pipefit.report.selection import is_drawable
-from pipefit.report.specimen_figures import groups_figure, profile_figure
-from pipefit.report.temperature_figures import envelope_figure, seasons_figure
-from pipefit.report.words import anchor, name, natural
 from pipefit.store.database import Database, stored_law
 from pipefit.store.snapshots import Row
 

@@ -9,10 +9,10 @@ from typing import Any
 
 import jinja2
 
-from pipefit.reliability import summary
-from pipefit.report import words
+from pipefit.plotting import words
+from pipefit.plotting.temperature_figures import mid_level
+from pipefit.reliability.cases import summary
 from pipefit.report.selection import is_drawable
-from pipefit.report.temperature_figures import mid_level
 from pipefit.store.snapshots import Row
 
 _FIGURES = re.compile(r"(?:[-+<.,%*?e\d ]|to)+")

@@ -9,8 +9,8 @@ import numpy as np
 import pandas as pd
 
 from pipefit.arrays import Array
-from pipefit.series.resolution import find_resolution
-from pipefit.series.weights import longest_hold, time_weights, usual_step
+from pipefit.series.sampling.resolution import find_resolution
+from pipefit.series.sampling.weights import longest_hold, time_weights, usual_step
 
 DAY = 86400.0
 YEAR = 365.2425 * DAY

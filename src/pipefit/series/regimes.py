@@ -12,11 +12,11 @@ import pandas as pd
 from pipefit.arrays import Array, IntArray
 from pipefit.durations import seconds
 from pipefit.errors import InputError
-from pipefit.series.changes import Changes, find_changes
+from pipefit.series.change_points.changes import Changes, find_changes
 from pipefit.series.log import Log
-from pipefit.series.outages import find_frozen, find_gaps, shortest_gap
+from pipefit.series.operation.states import DRIFT_TOLERANCE, Rules, joins, measure, name_states
+from pipefit.series.sampling.outages import find_frozen, find_gaps, shortest_gap
 from pipefit.series.spikes import find_spikes
-from pipefit.series.states import DRIFT_TOLERANCE, Rules, joins, measure, name_states
 
 _COLUMNS = ["start", "end", "n", "mean", "std", "stationary", "state"]
 _COLUMNS += ["min", "max", "spikes", "drift", "drift_ratio"]

@@ -9,9 +9,9 @@ import numpy as np
 import pandas as pd
 
 from pipefit.arrays import Array, IntArray
-from pipefit.series.dependence import correlation_time
 from pipefit.series.log import DAY, YEAR, Log
 from pipefit.series.periods import periods_of
+from pipefit.series.sampling.dependence import correlation_time
 
 # Named by their months, which holds in both hemispheres.
 SEASONS = {"dec-feb": (11, 0, 1), "mar-may": (2, 3, 4), "jun-aug": (5, 6, 7), "sep-nov": (8, 9, 10)}

@@ -9,8 +9,8 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from pipefit.schemas.laws import SCORES
 from pipefit.store.database import Database
-from pipefit.store.schemas.laws import SCORES
 from pipefit.store.snapshots import Row
 
 # Many laws are watched at every refresh, so only a shift of this many standard errors is drift.

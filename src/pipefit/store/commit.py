@@ -9,8 +9,8 @@ from pathlib import Path
 
 import pyarrow as pa
 
+from pipefit.schemas.catalog import SNAPSHOT_TABLES
 from pipefit.store.files import DamagedError, open_parquet, open_writer, replacing, sync
-from pipefit.store.schemas.catalog import SNAPSHOT_TABLES
 from pipefit.store.snapshots import (
     CURRENT,
     SNAPSHOT_KEY,

@@ -12,7 +12,7 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from pipefit.errors import InputError
-from pipefit.store.schemas.table import FORMAT_KEY
+from pipefit.schemas.table import FORMAT_KEY
 from pipefit.version import FORMAT_VERSION, VERSION
 
 

@@ -10,8 +10,8 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from pipefit.schemas.provenance import READINGS
 from pipefit.store.files import DamagedError, open_parquet, open_writer, reading, replacing
-from pipefit.store.schemas.provenance import READINGS
 from pipefit.store.snapshots import Row
 
 

@@ -7,8 +7,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from pipefit.errors import InputError
+from pipefit.schemas.runs import RUNS
 from pipefit.store.files import read_table, write_table
-from pipefit.store.schemas.runs import RUNS
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -9,8 +9,8 @@ from typing import Any
 import pyarrow as pa
 
 from pipefit.errors import InputError
+from pipefit.schemas.catalog import SNAPSHOT_TABLES
 from pipefit.store.files import DamagedError, open_parquet, read_table, reading
-from pipefit.store.schemas.catalog import SNAPSHOT_TABLES
 
 CURRENT = "distributions.parquet"
 SNAPSHOT_KEY = b"pipefit.snapshot"

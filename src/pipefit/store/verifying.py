@@ -14,13 +14,13 @@ import numpy as np
 
 from pipefit.errors import InputError
 from pipefit.project import Project
+from pipefit.schemas.catalog import SNAPSHOT_TABLES
+from pipefit.schemas.laws import SCORES
 from pipefit.store.database import stored_law
 from pipefit.store.files import DamagedError, open_parquet, read_table, reading
 from pipefit.store.lock import write_lock
 from pipefit.store.parts import digest, read_piece
 from pipefit.store.runs import run_files
-from pipefit.store.schemas.catalog import SNAPSHOT_TABLES
-from pipefit.store.schemas.laws import SCORES
 from pipefit.store.snapshots import CURRENT, Row, Snapshot, current_snapshot, snapshots_on_disk
 
 # Every eighth stored quantile is enough to tell a law from another.

@@ -1,0 +1,1 @@
+"""What is done for logs of pressure and temperature."""

@@ -1,0 +1,73 @@
+"""What the analyses of pressure and of temperature share."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from pipefit.analysis.findings import Findings
+from pipefit.analysis.series_data import SeriesData
+from pipefit.arrays import Array, BoolArray, IntArray
+from pipefit.laws.sample import Sample, make_sample
+from pipefit.schemas.timeseries import TRACES
+from pipefit.series.log import DAY, Log
+
+_TRACE_SPANS = 2000
+
+
+def log_of(data: SeriesData) -> Log:
+    times = pd.DatetimeIndex(data.frame["time"])
+    return Log.of(times, data.frame["value"].to_numpy(float), data.regimes.max_hold)
+
+
+def sample_of(log: Log, readings: slice | IntArray | BoolArray = slice(None)) -> Sample:
+    """Some of a log's readings, as a time-weighted, dependent sample."""
+    values, weights = log.values[readings], log.weights[readings]
+    return make_sample(values, weights=weights, resolution=log.resolution, dependent=True)
+
+
+def extent(log: Log, readings: slice | IntArray | BoolArray = slice(None)) -> dict[str, Any]:
+    """The columns that place the law of some readings, at a point in time, within their log."""
+    times = log.times[readings]
+    share = log.weights[readings].sum() / log.valid_seconds if len(times) else None
+    start, end = (times[0], times[-1]) if len(times) else (None, None)
+    return {"reference_period": "point_in_time", "start": start, "end": end, "share": share}
+
+
+def spoken(seconds: float) -> str:
+    """A length of time, in the unit that suits it."""
+    for unit, length in (("days", DAY), ("h", 3600), ("min", 60)):
+        if seconds >= 2 * length:
+            return f"{seconds / length:,.1f}".removesuffix(".0") + f" {unit}"
+    return f"{seconds:.3g} s"
+
+
+def warn_of_outages(log: Log, frozen_seconds: float, findings: Findings) -> None:
+    """Say how much of the record is missing, and how much of the rest is one repeated value."""
+    span = (log.last - log.origin).total_seconds()
+    missing = span - log.valid_seconds
+    if missing > 0.05 * span:
+        findings.warn(
+            f"{spoken(missing)} ({missing / span:.0%} of the record) have no valid reading, and "
+            f"no law covers them. A reading was held for at most {spoken(log.max_hold)}; if the "
+            "log is written on change, raise max_hold."
+        )
+    if frozen_seconds:
+        findings.warn(
+            f"The value is frozen for {spoken(frozen_seconds)} "
+            f"({frozen_seconds / log.valid_seconds:.1%} of the valid time). That time stays in "
+            "the overall law; if the sensor was stuck, remove those readings."
+        )
+
+
+def add_trace(log: Log, findings: Findings) -> None:
+    bounds: Array = np.linspace(log.seconds[0], log.seconds[-1], _TRACE_SPANS, endpoint=False)
+    firsts = np.unique(np.searchsorted(log.seconds, bounds))
+    held = np.add.reduceat(log.weights, firsts)
+    findings.add(
+        TRACES,
+        time=list(log.times[firsts].to_pydatetime()),
+        low=np.minimum.reduceat(log.values, firsts),
+        mean=np.add.reduceat(log.weights * log.values, firsts) / held,
+        high=np.maximum.reduceat(log.values, firsts),
+    )

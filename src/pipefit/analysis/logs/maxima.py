@@ -1,0 +1,93 @@
+"""Laws of the highest and lowest values of a day, a month or a year."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from pipefit.analysis.findings import Findings
+from pipefit.analysis.logs.log_samples import spoken
+from pipefit.arrays import IntArray
+from pipefit.laws.estimation.candidates import FEWEST_TO_FIT, FEWEST_TO_TEST
+from pipefit.laws.fitting import Fit, fit_sample
+from pipefit.laws.registry import law_from_moments
+from pipefit.laws.sample import make_sample
+from pipefit.schemas.timeseries import EXTREMES
+from pipefit.series.loads.peaks_over_threshold import period_peaks, yearly_tail
+from pipefit.series.log import Log
+
+Bounds = tuple[float, float] | None
+
+# The days that an extrapolation to a year needs.
+_FEWEST_DAYS = 10
+_SPARSE = 600.0
+
+
+def add_maxima(log: Log, findings: Findings, bounds: Bounds) -> None:
+    """Daily and yearly maxima always get a row, and monthly ones where there are enough."""
+    peaks = {period: period_peaks(log, period) for period in ("day", "month", "year")}
+    sparse = f"Readings are {spoken(log.step)} apart, and a surge between two is not seen."
+    columns = {"warnings": [sparse] if log.step > _SPARSE else []}
+    for period, readings in peaks.items():
+        label = f"maximum/{period}"
+        if (
+            period == "year"
+            and len(readings) < FEWEST_TO_TEST
+            and len(peaks["day"]) >= _FEWEST_DAYS
+        ):
+            fit = _extrapolated(log, peaks["day"], bounds)
+            _add(log, findings, label, fit, peaks["day"][:0], columns)
+        elif period != "month" or len(readings) >= FEWEST_TO_TEST:
+            _add(log, findings, label, _fitted(log, readings, "gumbel", bounds), readings, columns)
+
+
+def add_yearly_extremes(
+    log: Log, findings: Findings, bounds: Bounds, prefix: str, columns: dict[str, Any]
+) -> None:
+    """Yearly highs and lows. They come in their season, so no shorter period stands in."""
+    for scope, sign, family in (("maximum", 1, "gumbel"), ("minimum", -1, "gumbel_min")):
+        readings = period_peaks(log, "year", sign)
+        fit = _fitted(log, readings, family, bounds)
+        _add(log, findings, f"{prefix}{scope}/year", fit, readings, columns)
+
+
+def _fitted(log: Log, readings: IntArray, family: str, bounds: Bounds) -> Fit:
+    sample = make_sample(log.values[readings], resolution=log.resolution, dependent=True)
+    return fit_sample(sample, bounds=bounds, families=(family, "gev"))
+
+
+def _extrapolated(log: Log, days: IntArray, bounds: Bounds) -> Fit:
+    maxima = log.values[days]
+    tail = yearly_tail(maxima, log.resolution)
+    sample = make_sample(np.sort(maxima)[-tail.count :], resolution=log.resolution)
+    mean, std = tail.location + np.euler_gamma * tail.scale, np.pi / 6**0.5 * tail.scale
+    reason = (
+        f"The sample is the {tail.count} highest of {len(days):,} daily maxima, in {tail.spells} "
+        f"separate spells. Their excesses over {tail.threshold:.6g} are taken as exponential, "
+        "which makes the yearly maximum a Gumbel law."
+    )
+    warning = (
+        f"This law is extrapolated from a short record, {len(days):,} days, and not fitted to "
+        "yearly maxima. It cannot foresee a season, a way of running or a surge that the record "
+        "lacks."
+    )
+    return Fit(
+        replace(sample, n_effective=float(tail.spells)),
+        law_from_moments("gumbel", mean, std, bounds),
+        "untested" if std else "constant",
+        reason,
+        warnings=(warning,),
+    )
+
+
+def _add(
+    log: Log, findings: Findings, label: str, fit: Fit, readings: IntArray, columns: dict[str, Any]
+) -> None:
+    scope, period = label.split("/")[-2:]
+    if fit.law is None and fit.verdict == "too_few":
+        reason = f"A law needs {FEWEST_TO_FIT} whole {period}s, and the record has {fit.sample.n}."
+        fit = replace(fit, reason=reason)
+    span = {"start": log.times[0], "end": log.times[-1]}
+    law_id = findings.add_law(label, fit, scope, reference_period=period, **span, **columns)
+    for time, value in zip(log.times[readings], log.values[readings], strict=True):
+        findings.add(EXTREMES, law_id=law_id, time=time, value=value)

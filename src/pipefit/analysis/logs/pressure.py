@@ -1,0 +1,173 @@
+"""A pressure log: its overall law, regimes, modes, maxima and cycles."""
+
+from dataclasses import asdict
+
+import numpy as np
+
+from pipefit.analysis.correlations import add_correlation
+from pipefit.analysis.findings import Findings
+from pipefit.analysis.logs.log_samples import (
+    add_trace,
+    extent,
+    log_of,
+    sample_of,
+    spoken,
+    warn_of_outages,
+)
+from pipefit.analysis.logs.maxima import add_maxima
+from pipefit.analysis.logs.unchanged_regimes import Unchanged
+from pipefit.analysis.series_data import SeriesData
+from pipefit.arrays import IntArray
+from pipefit.laws.sample import Sample
+from pipefit.schemas.timeseries import CYCLES, MODES, OPERATION, REGIMES
+from pipefit.series.loads.peaks_over_threshold import time_above
+from pipefit.series.loads.rainflow import bin_cycles, rainflow
+from pipefit.series.log import YEAR, Log
+from pipefit.series.operation.modes import group_modes
+from pipefit.series.operation.states import DRIFT_TOLERANCE, Rules
+from pipefit.series.operation.stationarity import stationarity_tests
+from pipefit.series.regimes import Split, split_log
+from pipefit.store.snapshots import Row
+
+
+def analyse(data: SeriesData, findings: Findings) -> None:
+    log = log_of(data)
+    findings.add_law("overall", findings.fit(sample_of(log)), "overall", **extent(log))
+    if not len(log.values):
+        return
+    wanted = data.regimes
+    rules = Rules(
+        wanted.min_samples, wanted.min_duration, wanted.drift_tolerance or DRIFT_TOLERANCE
+    )
+    split = split_log(log, rules)
+    held = _add_regimes(log, split, Unchanged(data, log.resolution), findings)
+    _warn_of_states(log, held, rules, findings)
+    add_maxima(log, findings, data.settings.bounds)
+    _add_cycles(log, findings)
+    add_trace(log, findings)
+    findings.add(
+        OPERATION,
+        valid_s=log.valid_seconds,
+        stationary_share=held.get("stationary", 0.0) / log.valid_seconds,
+        max_hold_s=log.max_hold,
+        penalty=split.penalty,
+        block=split.block,
+        drift_tolerance=rules.drift_tolerance,
+        **_above_limit(log, data.settings.max_operating_pressure, findings),
+    )
+
+
+def _add_regimes(
+    log: Log, split: Split, unchanged: Unchanged, findings: Findings
+) -> dict[str, float]:
+    """Store each stretch, and the laws of regimes and modes. Returns the seconds in each state."""
+    rows: list[Row] = split.rows.to_dict("records")
+    calm = np.ones(len(log.values), bool)
+    calm[split.spikes] = False
+    regimes: list[tuple[Row, IntArray]] = []
+    held: dict[str, float] = {}
+    for row, stop in zip(rows, split.rows["n"].cumsum(), strict=True):
+        start = stop - row["n"]
+        seconds = float(log.weights[start:stop].sum())
+        held[row["state"]] = held.get(row["state"], 0.0) + seconds
+        if row["state"] in ("gap", "transient", "frozen"):
+            continue
+        readings = start + np.flatnonzero(calm[start:stop])
+        sample, share = sample_of(log, readings), seconds / log.valid_seconds
+        row |= {"correlation_time": sample.correlation_time, "n_effective": sample.n_effective}
+        if not unchanged.carry_over(row, share, findings):
+            _examine(row, sample, share, findings)
+        if row["stationary"]:
+            regimes.append((row, readings))
+    if regimes:
+        _add_modes(log, regimes, findings)
+        steady = np.concatenate([readings for _, readings in regimes])
+        levels = np.repeat([row["mean"] for row, _ in regimes], [len(r) for _, r in regimes])
+        add_correlation(findings, "residual", log.seconds[steady], log.values[steady] - levels, "s")
+    for row in rows:
+        findings.add(REGIMES, **row)
+    return held
+
+
+def _examine(stretch: Row, sample: Sample, share: float, findings: Findings) -> None:
+    """Complete the row of a stretch with its tests and, for a regime, record its law."""
+    stretch |= asdict(stationarity_tests(sample.values))
+    if stretch["stationary"]:
+        stretch["law_id"] = findings.add_law(
+            f"regime/{stretch['start'].tz_localize(None).isoformat()}",
+            findings.fit(sample, thorough=False),
+            "regime",
+            reference_period="point_in_time",
+            start=stretch["start"],
+            end=stretch["end"],
+            share=share,
+        )
+
+
+def _add_modes(log: Log, regimes: list[tuple[Row, IntArray]], findings: Findings) -> None:
+    means, stds = np.array([(row["mean"], row["std"]) for row, _ in regimes]).T
+    modes = group_modes(means, stds)
+    for mode in range(1, modes.max() + 1):
+        members = [regimes[k] for k in np.flatnonzero(modes == mode)]
+        readings = np.concatenate([readings for _, readings in members])
+        sample, columns = sample_of(log, readings), extent(log, readings)
+        law_id = findings.add_law(
+            f"mode/{mode}", findings.fit(sample, thorough=False), "mode", **columns
+        )
+        findings.add(
+            MODES,
+            mode=mode,
+            law_id=law_id,
+            regimes=len(members),
+            share=columns["share"],
+            mean=sample.mean,
+            std=sample.std,
+        )
+        for row, _ in members:
+            row["mode"] = mode
+
+
+def _warn_of_states(log: Log, held: dict[str, float], rules: Rules, findings: Findings) -> None:
+    warn_of_outages(log, held.get("frozen", 0.0), findings)
+    if "stationary" not in held:
+        findings.warn(
+            f"No stretch is stationary for {spoken(rules.min_duration)} and {rules.min_samples} "
+            f"readings. The overall law describes these {spoken(log.valid_seconds)} only."
+        )
+    if "shutdown" in held:
+        findings.warn(
+            f"The overall law includes {spoken(held['shutdown'])} of shutdown "
+            f"({held['shutdown'] / log.valid_seconds:.1%} of the valid time)."
+        )
+
+
+def _add_cycles(log: Log, findings: Findings) -> None:
+    lows, highs, bins = bin_cycles(rainflow(log.values))
+    for k, count in enumerate(bins.counts):
+        findings.add(
+            CYCLES,
+            range_low=lows[k],
+            range_high=highs[k],
+            count=count,
+            per_year=count * YEAR / log.valid_seconds,
+            mean=bins.means[k],
+            equivalent_range=bins.ranges[k],
+        )
+
+
+def _above_limit(log: Log, limit: float | None, findings: Findings) -> Row:
+    if limit is None:
+        return {}
+    above = time_above(log, limit)
+    if above.excursions:
+        findings.warn(
+            f"The pressure lay above the maximum operating pressure, {limit:g} MPa, for "
+            f"{spoken(above.seconds)} in all, and reached {log.values.max():g} MPa."
+        )
+    return {
+        "max_operating_pressure": limit,
+        "time_above_s": above.seconds,
+        "share_above": above.seconds / log.valid_seconds,
+        "excursions": above.excursions,
+        "longest_excursion_s": above.longest,
+    }

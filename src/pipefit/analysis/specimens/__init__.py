@@ -1,0 +1,1 @@
+"""What is done for tensile tests, soil samples and wall surveys."""

@@ -1,0 +1,1 @@
+"""Handing stored results on to other tools."""

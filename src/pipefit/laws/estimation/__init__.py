@@ -1,0 +1,1 @@
+"""Fitting families to a sample, choosing among them, and how well that is known."""

@@ -1,0 +1,1 @@
+"""Tests of goodness of fit and of normality."""

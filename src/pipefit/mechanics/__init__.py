@@ -1,0 +1,1 @@
+"""The mechanics of a buried pipe and of the soil under it."""

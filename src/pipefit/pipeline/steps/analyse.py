@@ -1,0 +1,115 @@
+"""The analysis step: one series, from its pieces to its tables."""
+
+from __future__ import annotations
+
+import hashlib
+import json
+import logging
+from dataclasses import replace
+
+import pandas as pd
+import pyarrow as pa
+from threadpoolctl import threadpool_limits
+
+from pipefit.analysis.series_data import SeriesData
+from pipefit.errors import InputError
+from pipefit.pipeline.steps.register import job_name
+from pipefit.pipeline.workspace import Workspace
+from pipefit.schemas.catalog import RESULT_TABLES
+from pipefit.schemas.laws import DISTRIBUTIONS, DRIFT
+from pipefit.settings import RegimeSettings, SeriesSettings
+from pipefit.store.changes import drift_rows
+from pipefit.store.files import DamagedError
+from pipefit.store.merging import merge_pieces
+from pipefit.store.parts import digest
+from pipefit.store.snapshots import Row, Snapshot
+from pipefit.version import VERSION
+
+log = logging.getLogger(__name__)
+
+
+def analyse_one(work: str, series_id: str) -> None:
+    """Merge a series' readings and, if they or its settings changed, fit it again.
+
+    A series that fails is recorded as such; only a fault of the disk is raised.
+    """
+    space, name = Workspace(work), job_name(series_id)
+    job = space.get(f"job-{name}")
+    last = job["last"] or {}
+    row = {**job["row"], "pipefit_version": VERSION, "error": None}
+    fitted = False
+    try:
+        merged = merge_pieces(space.project.processed, job["pieces"])
+        frame, notes = merged.frame, list(merged.notes)
+        if job["routes_differ"]:
+            frame = frame.drop(columns="position", errors="ignore")
+            notes.append(
+                "Its files measure positions along different lines, so the positions are not "
+                "used. Set one `route` for them in a [[source]] entry."
+            )
+        row |= {
+            "n": int(frame["value"].count()),
+            "conflicts": merged.conflicts,
+            "notes": notes,
+            "fitted_from": _fingerprint(frame, row),
+        }
+        if row["fitted_from"] == last.get("fitted_from"):
+            row |= {key: last[key] for key in ("warnings", "pipefit_version")}
+        else:
+            row["warnings"] = _fit(space, job, frame)
+            fitted = True
+    except OSError:
+        raise
+    except Exception as error:
+        log.debug("the analysis of %s failed", series_id, exc_info=True)
+        cause = str(error) if isinstance(error, InputError) else f"The analysis failed: {error!r}."
+        # The laws that stay are the earlier ones, and so is the trail that leads to their files.
+        trail = ("files", "source_hashes", "fitted_from", "warnings", "n", "pipefit_version")
+        row |= {"fitted_from": None, **{key: last[key] for key in trail if last}, "error": cause}
+        if isinstance(error, DamagedError | MemoryError):  # may pass, so each refresh tries again
+            row["inputs"] = None
+    space.put(f"result-{name}", {"row": row, "fitted": fitted})
+
+
+def _fit(space: Workspace, job: Row, frame: pd.DataFrame) -> list[str]:
+    from pipefit.analysis.kinds import analyse_series
+
+    row = job["row"]
+    settings = json.loads(row["settings"])
+    regimes = RegimeSettings.model_construct(**settings.pop("regimes", {}))
+    if settings["bounds"]:
+        settings["bounds"] = tuple(map(float, settings["bounds"]))
+    data = SeriesData.of(row, frame, regimes, SeriesSettings.model_construct(**settings))
+    last, series_id = job["last"], row["series_id"]
+    base = Snapshot(space.project.processed, job["base"]) if last else None
+    current = last and not last["error"] and last["pipefit_version"] == VERSION
+    if base and current and _recipe(last) == _recipe(row):
+        data = replace(data, earlier=lambda t: base.of_series(t.name, series_id).to_pylist())
+    # A sum split over threads rounds differently, and results must not depend on the machine.
+    with threadpool_limits(1):
+        findings = analyse_series(data)
+    if base:
+        earlier = base.of_series(DISTRIBUTIONS.name, series_id)
+        for drift in drift_rows(earlier, findings.rows[DISTRIBUTIONS.name]):
+            findings.add(DRIFT, since=base.name, **drift)
+    for table in RESULT_TABLES:
+        if rows := findings.rows[table.name]:
+            stream = pa.BufferOutputStream()
+            with pa.ipc.new_stream(stream, table.arrow) as writer:
+                writer.write_table(table.from_rows(rows))
+            space.put_bytes(f"{table.name}-{job_name(series_id)}", stream.getvalue())
+    return findings.warnings
+
+
+def _recipe(row: Row) -> list[object]:
+    """What a series' results depend on, beside its readings."""
+    return [row[key] for key in ("quantity", "settings", "method_version")]
+
+
+def _fingerprint(frame: pd.DataFrame, row: Row) -> str:
+    # Where a reading stands matters only to the warning about a doubtful one.
+    places = [name for name in ("file", "line") if name in frame]
+    doubtful = frame.loc[frame["flag"].notna(), places].to_numpy() if "flag" in frame else []
+    content = digest(pa.Table.from_pandas(frame.drop(columns=places), preserve_index=False))
+    parts = (content, list(map(list, doubtful)), *_recipe(row))
+    return hashlib.sha256(repr(parts).encode()).hexdigest()

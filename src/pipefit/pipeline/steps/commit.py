@@ -1,0 +1,125 @@
+"""The last step: write the new snapshot, with the laws of untouched series carried over."""
+
+from __future__ import annotations
+
+import logging
+from collections.abc import Iterable, Iterator
+from datetime import UTC, datetime
+
+import pyarrow as pa
+
+from pipefit.errors import InputError
+from pipefit.pipeline.outcome import Outcome, describe_outcome
+from pipefit.pipeline.steps.register import job_name
+from pipefit.pipeline.workspace import Workspace
+from pipefit.project import Project
+from pipefit.schemas.catalog import RESULT_TABLES
+from pipefit.schemas.laws import DISTRIBUTIONS
+from pipefit.schemas.provenance import IDENTITY, LOG, PIECES, SERIES, SOURCES
+from pipefit.schemas.table import Table
+from pipefit.settings import load_settings
+from pipefit.store.commit import commit_snapshot, next_snapshot, prune, recover
+from pipefit.store.files import open_parquet, reading
+from pipefit.store.runs import run_files
+from pipefit.store.snapshots import Row, Snapshot, current_snapshot
+from pipefit.version import VERSION
+
+_STALE = "Stale: the readings or settings have changed since this law was fitted. "
+
+log = logging.getLogger(__name__)
+
+
+def commit_run(work: str, analysed: bool) -> Outcome:
+    """Commit what the earlier steps left. Unless `analysed`, the changed series stay due."""
+    space = Workspace(work)
+    plan, register = space.get("plan"), space.get("register")
+    processed = space.project.processed
+    base = Snapshot(processed, plan["base"]) if plan["base"] else None
+    series, fitted = register["series"], []
+    for series_id in register["due"]:
+        if analysed:
+            result = space.get(f"result-{job_name(series_id)}")
+            series[series_id] = result["row"]
+            fitted += [series_id] * result["fitted"]
+        else:
+            identity = {key: register["pieces"][series_id][0][key] for key in IDENTITY}
+            series[series_id] = {**series.get(series_id, identity), "inputs": None}
+    series = dict(sorted(series.items()))
+    sources = SOURCES.from_rows(row for _, row in sorted(register["sources"].items()))
+
+    name = next_snapshot(plan["base"])
+    tables: dict[str, Iterable[pa.Table]] = {
+        SOURCES.name: [sources],
+        SERIES.name: [SERIES.from_rows([row]) for row in series.values()],
+        PIECES.name: (PIECES.from_rows(register["pieces"][key]) for key in series),
+    }
+    # Nothing is new when the files due were still being written, or a series failed as before.
+    provenance = {
+        SOURCES.name: sources,
+        SERIES.name: SERIES.from_rows(series.values()),
+        PIECES.name: PIECES.from_rows(piece for key in series for piece in register["pieces"][key]),
+    }
+    if all(t.equals(base.read(key)) if base else not len(t) for key, t in provenance.items()):
+        return describe_outcome(work, register["read"], notes=register["notes"])
+
+    def results(table: Table) -> Iterator[pa.Table]:
+        for series_id, row in series.items():
+            rows = table.arrow.empty_table()
+            path = space.path(f"{table.name}-{job_name(series_id)}")
+            if series_id in fitted and path.exists():
+                rows = pa.ipc.open_stream(path.read_bytes()).read_all()
+            elif series_id not in fitted and base:
+                rows = base.of_series(table.name, series_id)
+            if table is DISTRIBUTIONS:
+                entry["laws"] += len(rows)
+                rows = _stamped(rows, name, row)
+            yield rows
+
+    entry = {
+        "snapshot": name,
+        "created": datetime.now(UTC),
+        "action": plan["action"] if analysed else "ingest",
+        "files_read": len(register["read"]),
+        "files_refused": sources["status"].to_pylist().count("refused"),
+        "series_fitted": len(fitted),
+        "laws": 0,
+        "pipefit_version": VERSION,
+    }
+    tables |= {table.name: results(table) for table in RESULT_TABLES}
+    tables[LOG.name] = (LOG.from_rows([row]) for row in [entry])  # late, once the laws are counted
+    recover(processed)  # a retry may find its snapshot already written
+    if current_snapshot(processed) != name:
+        commit_snapshot(processed, name, tables)
+    _prune(space.project)
+    return describe_outcome(work, register["read"], sorted(fitted), register["notes"])
+
+
+def _stamped(laws: pa.Table, snapshot: str, series: Row) -> pa.Table:
+    """The laws under the new snapshot's name, marked stale while their series' fit is behind."""
+    cause = series.get("error") or ("Run `pipefit refresh`." if series["inputs"] is None else None)
+    mark = [_STALE + cause] if cause else []
+    warnings = [
+        mark + [text for text in texts if not text.startswith(_STALE)]
+        for texts in laws["warnings"].to_pylist()
+    ]
+    stamps = {"snapshot": [snapshot] * len(laws), "stale": [bool(cause)] * len(laws)}
+    for name, cells in {**stamps, "warnings": warnings}.items():
+        field = laws.schema.field(name)
+        laws = laws.set_column(
+            laws.schema.get_field_index(name), field, pa.array(cells, field.type)
+        )
+    return laws
+
+
+def _prune(project: Project) -> None:
+    try:
+        keep = load_settings(project.settings_file).refresh.keep_snapshots
+        prune(project.processed, keep, _snapshots_of_runs(project))
+    except (InputError, OSError) as error:  # the commit stands; in doubt, nothing is deleted
+        log.warning("Old snapshots were not pruned: %s", error)
+
+
+def _snapshots_of_runs(project: Project) -> Iterator[str]:
+    for path in run_files(project.processed).values():
+        with open_parquet(path) as file, reading(path):
+            yield from file.read(["snapshot"])["snapshot"].drop_null().to_pylist()

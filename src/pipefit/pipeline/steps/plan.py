@@ -1,0 +1,222 @@
+"""The first step: compare `data/raw` and the settings with the current snapshot.
+
+An idle refresh ends here, so this module keeps clear of pandas and scipy.
+"""
+
+from __future__ import annotations
+
+import json
+from collections import defaultdict
+from dataclasses import dataclass, field
+from typing import Any
+
+from pipefit.errors import nearest
+from pipefit.pipeline.steps.scan import RawFile, scan
+from pipefit.pipeline.workspace import Workspace
+from pipefit.readers.hints import Hints
+from pipefit.settings import Settings, load_settings, matches
+from pipefit.store.snapshots import Row, Snapshot
+from pipefit.version import METHOD_VERSION, READER_VERSION
+
+# A task has a cost of its own, so small files travel together.
+_BATCH_BYTES = 8_000_000
+_BATCH_FILES = 100
+_PIECE_COLUMNS = ["file", "sha256", "hints", "part", "n", "binned", "last_us"]
+
+
+@dataclass(frozen=True)
+class Plan:
+    """What a run has to do: `batches` are the ids of its ingest steps, `size` is in bytes."""
+
+    idle: bool
+    batches: list[int] = field(default_factory=list)
+    size: int = 0
+
+
+def series_settings(settings: Settings, series_id: str) -> str:
+    """All the settings that bear on the laws of one series, as JSON."""
+    values = json.loads(settings.for_series(series_id).model_dump_json())
+    if series_id.startswith("pressure/"):
+        values["regimes"] = settings.regimes.model_dump()
+    elif series_id.startswith("temperature/"):
+        values["regimes"] = settings.regimes.model_dump(include={"max_hold"})
+    return json.dumps(values, sort_keys=True)
+
+
+def plan_refresh(work: str) -> Plan:
+    """Decide which files to read, and note the renamed, the misplaced and the mended."""
+    space = Workspace(work)
+    project = space.project
+    settings = load_settings(project.settings_file)
+    base = Snapshot.current(project.processed)
+    before = {row["file"]: row for row in base.rows("sources")} if base else {}
+    parts = {part.name: part for part in (project.processed / "readings").glob("*.parquet")}
+    held: dict[str, list[Row]] = defaultdict(list)
+    for piece in base.rows("pieces", _PIECE_COLUMNS) if base else []:
+        held[piece["file"]].append(piece)
+
+    def broken(file: str) -> bool:
+        return any(piece["part"] not in parts for piece in held.get(file, ()))
+
+    found = scan(project)
+    present = {raw.file: raw.sha256 for raw in found}
+    sources = {
+        file: row if file in present else _rotated_away(row, held[file])
+        for file, row in before.items()
+        if file in present or file in held
+    }
+    # Content that has left its name may turn up under another.
+    left = {
+        row["sha256"]: row
+        for file, row in before.items()
+        if row["status"] != "refused" and present.get(file) != row["sha256"]
+    }
+    to_read: list[Row] = []
+    renamed = {}
+    for raw in found:
+        row = _source_row(raw, settings)
+        known = sources.get(raw.file)
+        if raw.fault:
+            if not (known and known["status"] == "forgotten"):
+                sources[raw.file] = {**row, "status": "refused", "message": raw.fault}
+            continue
+        if known and _up_to_date(known, row) and not broken(raw.file):
+            continue
+        earlier = left.pop(raw.sha256, None)
+        old = earlier["file"] if earlier and earlier["file"] in held else None
+        if earlier and earlier["status"] == "forgotten" and raw.file not in held:
+            sources[raw.file] = {**row, "status": "forgotten"}
+        elif (
+            earlier
+            and old
+            and not (known or old in present or broken(old))
+            # A histogram's series is named after its file, so a new name means a new series.
+            and not held[old][0]["binned"]
+            and _agree(earlier, row, "kind", "section", "hints", "reader_version")
+        ):
+            renamed[old] = raw.file
+            sources[raw.file] = {**sources.pop(old), "file": raw.file}
+        else:
+            to_read.append(
+                {
+                    "source": row,
+                    "signature": raw.signature,
+                    "settle": settings.refresh.settle,
+                    "moved_from": old,
+                    "earlier_hints": raw.file in held and _latest(held[raw.file])["hints"],
+                }
+            )
+
+    notes = [f"{old} was renamed to {new}." for old, new in renamed.items()]
+    gone = (file for file in sources if file not in present)
+    if unmended := [file for file in gone if sources[file]["hints"] != _hints(file, settings)]:
+        notes.append(
+            f"{unmended[0]}{f' and {len(unmended) - 1} more' * (len(unmended) > 1)}: read under "
+            "other hints than those now set, and no longer in data/raw. If the old hints were "
+            "wrong, put the files back, or `pipefit forget` them."
+        )
+    batches = _batches(to_read)
+    for number, batch in enumerate(batches):
+        space.put(f"batch-{number}", batch)
+    put_plan(
+        space,
+        base,
+        sources,
+        batches=len(batches),
+        renamed=renamed,
+        notes=notes,
+        present=sorted(present),
+    )
+    unchanged = sources.keys() == before.keys() and all(
+        _agree(before[file], row, *row) for file, row in sources.items()
+    )
+    if unchanged and not to_read and not (base and _laws_outdated(base, settings)):
+        return Plan(idle=True)
+    size = sum(job["signature"][0] for job in to_read)
+    size += sum(part.stat().st_size for part in parts.values())
+    return Plan(False, list(range(len(batches))), size)
+
+
+def put_plan(space: Workspace, base: Snapshot | None, sources: dict[str, Row], **more: Any) -> None:
+    blank = {"action": "refresh", "batches": 0, "renamed": {}, "forgotten": [], "notes": []}
+    space.put("plan", {**blank, "base": base and base.name, "sources": sources, **more})
+
+
+def _hints(file: str, settings: Settings) -> str:
+    hints = Hints(**settings.hints_for(file)).model_dump(exclude_none=True)
+    return json.dumps(hints, sort_keys=True, ensure_ascii=False)
+
+
+def _latest(pieces: list[Row]) -> Row:
+    return max(pieces, key=lambda piece: piece["last_us"] or 0)
+
+
+def _rotated_away(row: Row, pieces: list[Row]) -> Row:
+    """The row of a file that is gone. One that was refused at the last stands as it was read."""
+    if row["status"] != "refused":
+        return row
+    return {
+        **row,
+        **{key: _latest(pieces)[key] for key in ("sha256", "hints")},
+        **dict.fromkeys(("rejected", "rejected_lines", "detected", "skipped"), "{}"),
+        "status": "read",
+        "message": None,
+        "accepted": sum(piece["n"] for piece in pieces),
+        "warnings": ["Its last version was refused, and is gone. Its earlier readings stay."],
+    }
+
+
+def _source_row(raw: RawFile, settings: Settings) -> Row:
+    return {
+        "file": raw.file,
+        "kind": raw.kind,
+        "section": raw.section,
+        "sha256": raw.sha256,
+        "hints": _hints(raw.file, settings),
+        "reader_version": READER_VERSION,
+    }
+
+
+def _agree(one: Row, other: Row, *keys: str) -> bool:
+    return all(one[key] == other[key] for key in keys)
+
+
+def _up_to_date(known: Row, row: Row) -> bool:
+    if known["status"] == "forgotten":
+        return _agree(known, row, "sha256")
+    return _agree(known, row, "sha256", "hints", "reader_version")
+
+
+def _laws_outdated(base: Snapshot, settings: Settings) -> bool:
+    return any(
+        row["inputs"] is None
+        or row["method_version"] != METHOD_VERSION
+        or row["settings"] != series_settings(settings, row["series_id"])
+        for row in base.rows("series", ["series_id", "inputs", "method_version", "settings"])
+    )
+
+
+def _batches(jobs: list[Row]) -> list[list[Row]]:
+    batches: list[list[Row]] = []
+    size = 0
+    for job in jobs:
+        size += job["signature"][0]
+        if not batches or size > _BATCH_BYTES or len(batches[-1]) == _BATCH_FILES:
+            batches.append([])
+            size = job["signature"][0]
+        batches[-1].append(job)
+    return batches
+
+
+def unmatched_entries(settings: Settings, files: list[str], series: list[str]) -> list[str]:
+    """A warning for each `[[source]]` and `[[series]]` entry that matches nothing."""
+    return [
+        f"pipefit.toml: [[{table}]] match = '{entry.match}' matches no {what}."
+        + nearest(entry.match, names)
+        for table, entries, names, what in (
+            ("source", settings.source, files, "file below data/raw"),
+            ("series", settings.series, series, "series"),
+        )
+        for entry in entries
+        if not any(matches(entry.match, name) for name in names)
+    ]

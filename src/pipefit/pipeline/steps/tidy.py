@@ -1,0 +1,71 @@
+"""From what a reader returns to one stored table a series."""
+
+from __future__ import annotations
+
+from pathlib import PurePosixPath
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+
+from pipefit.quantities import TIME_SERIES_KINDS
+from pipefit.readers.reading import Readings
+from pipefit.schemas.provenance import READINGS
+from pipefit.store.snapshots import Row
+
+
+def series_id(kind: str, section: str, name: str) -> str:
+    """A readable id. A slash within a tag is escaped, so that it cannot pass for a section."""
+    return "/".join(filter(None, (kind, section, name.replace("%2F", "%252F").replace("/", "%2F"))))
+
+
+def split_series(
+    readings: Readings, kind: str, section: str, file: str
+) -> list[tuple[Row, pa.Table]]:
+    """Each series of a file: its identity, and its readings as the database keeps them."""
+    frame = readings.frame
+    binned = "count" in frame
+    in_time = kind in TIME_SERIES_KINDS and not binned
+    wanted = ("time", "depth", "value") if in_time else set(READINGS.arrow.names) - {"time"}
+    fields = [
+        field
+        for field in READINGS.arrow
+        if field.name in wanted and field.name in frame and frame[field.name].notna().any()
+    ]
+    groups = frame.groupby("series", observed=True, sort=False).indices
+    found = []
+    for name, rows in groups.items():
+        whole_run = rows[-1] - rows[0] + 1 == len(rows)
+        part = frame.iloc[slice(rows[0], rows[-1] + 1) if whole_run else rows]
+        table = pa.table({f.name: _column(part[f.name], f.type) for f in fields})
+        if in_time:
+            table = _with_rejected_instants(table, readings.rejected, name)
+        if binned:  # histograms do not pool, so each file's is a series of its own
+            stem = PurePosixPath(file).stem
+            name = stem if len(groups) == 1 else f"{stem} {name}"
+        identity = {
+            "series_id": series_id(kind, section, name),
+            "kind": kind,
+            "section": section,
+            "series": name,
+            "quantity": part["quantity"].iloc[0],
+        }
+        found.append((identity, table))
+    return found
+
+
+def _column(values: pd.Series, kind: pa.DataType) -> pa.Array:
+    return pa.array(values, from_pandas=True).cast(kind, safe=False)
+
+
+def _with_rejected_instants(table: pa.Table, rejected: pd.DataFrame, name: str) -> pa.Table:
+    """Add an empty value wherever the sensor reported a fault: no value is held through that."""
+    faults = rejected.loc[(rejected["series"] == name) & rejected["time"].notna(), "time"]
+    if faults.empty:
+        return table
+    time = table.schema.field("time").type
+    instants = np.setdiff1d(_column(faults, time).to_numpy(), table["time"].to_numpy())
+    marks = pa.table({"time": pa.array(instants).cast(time)})
+    if "depth" in table.column_names:
+        marks = marks.append_column("depth", pa.repeat(table["depth"][0], len(marks)))
+    return pa.concat_tables([table, marks], promote_options="default").sort_by("time")

@@ -1,0 +1,1 @@
+"""Tables of tests and measurements, one row a specimen or a place."""

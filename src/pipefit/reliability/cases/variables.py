@@ -1,0 +1,272 @@
+"""From a case's variables to a scenario: units are checked and stored laws fetched, here alone."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Annotated, Any
+
+from pydantic import AfterValidator, BeforeValidator, Field
+
+from pipefit.correlation.models import MODELS
+from pipefit.errors import InputError, nearest
+from pipefit.laws.base import Law
+from pipefit.mechanics.winkler_beam import SoilCorrelation
+from pipefit.reliability.cases.inline_laws import LawEntry, amount, written_law
+from pipefit.reliability.cases.scenario import Scenario, Value, mean_of, scaled_to, std_of
+from pipefit.reliability.cases.schema import Case, Section, checked, one_of
+from pipefit.reliability.limit_states import SOIL_CORRELATION, SOIL_VARIABLES, VARIABLES
+from pipefit.reliability.methods.nataf import Correlations, law_or_constant
+from pipefit.reliability.methods.tabulated_law import quickened
+from pipefit.reliability.solvers import Effort
+from pipefit.units import parse_quantity
+
+if TYPE_CHECKING:
+    from pipefit.store.database import Database
+
+NAMES = (*VARIABLES, SOIL_CORRELATION)
+
+# Opens the database on the first call, so that a case with no stored law needs none.
+DatabaseOpener = Callable[[], "Database"]
+
+_PerMetre = Annotated[float, BeforeValidator(lambda text: parse_quantity(text, "1/m")), Field(gt=0)]
+
+
+class _CorrelationEntry(Section):
+    id: str | None = None
+    model: Annotated[str, AfterValidator(one_of(MODELS, "a correlation model"))] | None = None
+    alpha: _PerMetre | None = None
+    omega: _PerMetre | None = None
+
+
+@dataclass(frozen=True)
+class Stored:
+    """Where a law came from: its row of `distributions`, and what was taken off its values.
+
+    `family` and `verdict` are those of the law in use, which may not be the row's chosen one.
+    """
+
+    row: Mapping[str, Any]
+    family: str
+    verdict: str
+    offset: float = 0.0
+
+    def adapt(self, law: Law) -> Law:
+        return quickened(law.affine(1.0, -self.offset) if self.offset else law)
+
+
+@dataclass(frozen=True)
+class Inputs:
+    """A scenario, with the `stored` laws behind it and the reference period of each random load.
+
+    `stored_soil` is the row of `correlations` that gave the soil's correlation, if one did.
+    """
+
+    scenario: Scenario
+    stored: dict[str, Stored]
+    stored_soil: Mapping[str, Any] | None
+    periods: dict[str, str]
+    warnings: tuple[str, ...]
+
+
+@contextmanager
+def naming(place: str) -> Iterator[None]:
+    """Put `place` before the message of any input error."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{place}: {error}") from None
+
+
+def used_names(case: Case) -> tuple[str, ...]:
+    """The variables that the case's limit state reads."""
+    soil = () if case.state.response is None else SOIL_VARIABLES
+    return (*case.state.variables, *soil)
+
+
+def resolve(
+    case: Case, database: DatabaseOpener, known: dict[str, Any], means: Mapping[str, Any]
+) -> Inputs:
+    """The inputs of `case`, with each variable in `means` moved to the mean that is written there.
+
+    `known` keeps each variable that has been resolved, so that a sweep loads a law only once.
+    """
+    written = case.variables
+    for name in written:
+        if name not in NAMES:
+            raise InputError(f"there is no variable '{name}'.{nearest(name, NAMES)}")
+    used = used_names(case)
+    values: dict[str, Value] = {}
+    stored, periods = {}, {}
+    warnings = []
+    if unused := [name for name in written if name not in used]:
+        warnings.append(f"{case.limit_state} does not use {', '.join(unused)}.")
+    for name, variable in VARIABLES.items():
+        if name in used and name in written:
+            if (key := f"{name} {written[name]!r}") not in known:
+                known[key] = _variable(name, written[name], database)
+            values[name], source, period = known[key]
+            if name in means:
+                values[name] = _moved(name, values[name], means[name])
+            if source:
+                stored[name] = source
+            if variable.load and not isinstance(values[name], float):
+                periods[name] = period
+        elif name in used and variable.default is not None:
+            values[name] = variable.default
+    _check_complete(case, values)
+    soil = stored_soil = None
+    if case.state.response is not None:
+        soil, stored_soil = _soil(written.get(SOIL_CORRELATION), stored, database)
+    # A law that has been moved is no longer that of its sample.
+    stored = {name: source for name, source in stored.items() if name not in means}
+    correlations = _correlations(case)
+    effort = Effort(case.seed, case.cov, case.max_samples, case.max_iterations)
+    outer = case.hoop_diameter == "outer"
+    scenario = Scenario(case.state, values, correlations, soil, outer, effort)
+    return Inputs(scenario, stored, stored_soil, periods, tuple(warnings))
+
+
+def _variable(
+    name: str, written: Any, database: DatabaseOpener
+) -> tuple[Value, Stored | None, str]:
+    entry = checked(LawEntry, written, name) if isinstance(written, Mapping) else None
+    source, period = None, entry.reference_period if entry else ""
+    with naming(name):
+        if entry is None:
+            value: Value = amount(name, written)
+        elif VARIABLES[name].fixed:
+            raise InputError("this takes a constant, not a law.")
+        elif entry.law is None:
+            value = law_or_constant(name, quickened(written_law(name, entry)))
+        else:
+            law, source = _stored_law(name, entry.law, entry, database())
+            value, period = law_or_constant(name, law), source.row["reference_period"] or period
+        _check_limits(name, mean_of(value))
+    return value, source, period
+
+
+def _moved(name: str, value: Value, written: Any) -> Value:
+    with naming(name):
+        mean = amount(name, written)
+        _check_limits(name, mean)
+    # A CoV means nothing for a variable that may change its sign; there the sd is kept.
+    if isinstance(value, Law) and VARIABLES[name].limits[0] < 0:
+        return value.affine(1.0, mean - value.mean())
+    return scaled_to(value, mean)
+
+
+def _correlations(case: Case) -> Correlations:
+    for pair in case.correlation:
+        if soil := [name for name in pair.between if name in SOIL_VARIABLES]:
+            raise InputError(
+                f"{soil[0]} describes the soil as a whole, so it takes no [[correlation]]."
+            )
+    return {pair.between: pair.rho for pair in case.correlation}
+
+
+def _check_limits(name: str, mean: float) -> None:
+    """Refuse a mean that the variable `name` cannot have."""
+    variable = VARIABLES[name]
+    low, high = variable.limits
+    if not (math.isfinite(mean) and low <= mean <= high and (mean > low or variable.may_be_zero)):
+        allowed = f"lie between {low:g} and {high:g}" if high < math.inf else "be positive"
+        allowed = "be finite" if not math.isfinite(mean) else allowed
+        raise InputError(f"it must {allowed}, not {mean:g} {variable.unit}".rstrip() + ".")
+
+
+def _stored_law(name: str, law_id: str, entry: LawEntry, database: Database) -> tuple[Law, Stored]:
+    row = database.row(law_id)
+    wanted, offset = VARIABLES[name].quantities, 0.0
+    if entry.tie_in is not None:
+        if name != "temperature_difference":
+            raise InputError("tie_in goes with temperature_difference alone; remove it.")
+        wanted, offset = ("temperature",), parse_quantity(entry.tie_in, "degC")
+    if row["quantity"] not in wanted:
+        remedy = f"Name a law of {' or '.join(wanted)}" if wanted else "Write its law out"
+        if (name, row["quantity"]) == ("temperature_difference", "temperature"):
+            remedy += ', or add the tie-in temperature: tie_in = "5 degC"'
+        raise InputError(f"'{law_id}' is a law of {row['quantity']}, the wrong quantity. {remedy}.")
+    law = database.candidate(law_id, entry.family) if entry.family else database.law(law_id)
+    if law is None:
+        raise InputError(
+            f"no {entry.family} law was fitted for '{law_id}'; `pipefit show` lists the others."
+        )
+    verdict = row["verdict"]
+    if law.family != row["family"]:
+        tried = database.table("candidates", row["series_id"])
+        verdict = tried["verdict"][
+            (tried["law_id"] == law_id) & (tried["family"] == entry.family)
+        ].iloc[0]
+    source = Stored(row, law.family, verdict, offset)
+    return source.adapt(law), source
+
+
+def _check_complete(case: Case, values: Mapping[str, Value]) -> None:
+    on_soil = case.state.response is not None
+    needed = (*case.state.variables, *(["length"] if on_soil else []))
+    if missing := [name for name in needed if name not in values]:
+        listed = ", ".join(f"{name} (in {VARIABLES[name].unit})" for name in missing)
+        raise InputError(f"{case.limit_state} needs {listed} too.")
+    _check_proportions({name: mean_of(value) for name, value in values.items()})
+    if not on_soil:
+        return
+    beds = [values[name] for name in ("soil_modulus", "bed_stiffness") if name in values]
+    if len(beds) != 1:
+        raise InputError(f"{case.limit_state} needs either soil_modulus or bed_stiffness.")
+    if "heterogeneity" not in values and not std_of(beds[0]):
+        raise InputError("the soil has no scatter: give it a law, or set heterogeneity, its CoV.")
+
+
+def _check_proportions(means: Mapping[str, float]) -> None:
+    """Refuse the slips in a unit's prefix that would make a pipe look safe."""
+    if means.get("youngs_modulus", math.inf) <= means.get("strength", 0.0):
+        raise InputError(
+            f"a youngs_modulus of {means['youngs_modulus']:g} MPa is below the strength; "
+            "check its unit, which for steel is GPa."
+        )
+    wall, diameter = means["wall_thickness"], means["outer_diameter"]
+    if 2 * wall >= diameter:
+        raise InputError(
+            f"a wall_thickness of {wall:g} mm leaves no bore in an outer_diameter of "
+            f"{diameter:g} mm; check their units."
+        )
+
+
+def _soil(
+    written: Any, stored: Mapping[str, Stored], database: DatabaseOpener
+) -> tuple[SoilCorrelation, Mapping[str, Any] | None]:
+    if written is None and "soil_modulus" in stored:
+        written = {"id": stored["soil_modulus"].row["law_id"]}
+    table = written if isinstance(written, Mapping) else {}
+    entry = checked(_CorrelationEntry, table, SOIL_CORRELATION)
+    with naming(SOIL_CORRELATION):
+        if entry.id is not None and entry.model_fields_set == {"id"}:
+            return _stored_correlation(entry.id, database())
+        if not (entry.model and entry.alpha):
+            raise InputError(
+                'give a stored one, { id = "soil/deformation_modulus/overall" }, or write one out, '
+                '{ model = "exponential", alpha = "0.03 1/m" }.'
+            )
+        parameters = MODELS[entry.model].parameters
+        if entry.model_fields_set != {"model", *parameters}:
+            raise InputError(f"the {entry.model} model takes {' and '.join(parameters)}, no more.")
+    return SoilCorrelation(entry.model, entry.alpha, entry.omega), None
+
+
+def _stored_correlation(name: str, database: Database) -> tuple[SoilCorrelation, Mapping[str, Any]]:
+    table = database.table("correlations").set_index("correlation_id")
+    if name not in table.index:
+        raise InputError(f"there is no stored correlation '{name}'.{nearest(name, table.index)}")
+    row = {"correlation_id": name, **table.loc[name]}
+    if row["position_unit"] != "m":
+        raise InputError(f"'{name}' is a correlation in time; name one along the route.")
+    if row["model"] not in MODELS:
+        raise InputError(
+            f"'{name}' has no model: it is {row['verdict']}. {row['reason']} "
+            "Write a soil_correlation out, and sweep it to see how much it matters."
+        )
+    parameters = (float(row[key]) for key in MODELS[row["model"]].parameters)
+    return SoilCorrelation(row["model"], *parameters), row

@@ -1,0 +1,1 @@
+"""The methods that turn a limit state into a failure probability."""

@@ -1,0 +1,1 @@
+"""Finding where a log changes its level or its scatter."""

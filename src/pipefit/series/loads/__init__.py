@@ -1,0 +1,1 @@
+"""A log as a load: its extremes and its cycles."""

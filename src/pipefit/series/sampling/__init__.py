@@ -1,0 +1,1 @@
+"""How a log was sampled: its weights, rounding, dependence and outages."""
