@@ -9,7 +9,7 @@ from pipefit.analysis.findings import Findings
 from pipefit.correlation.fitting import fit_correlation
 from pipefit.correlation.result import Correlation
 from pipefit.correlation.stored import correlation_row
-from pipefit.schemas.correlations import CORRELATIONS
+from pipefit.schemas.correlations import CORRELATIONS, CorrelationRow
 
 
 def add_correlation(
@@ -25,8 +25,10 @@ def add_correlation(
     correlation = replace(fit_correlation(positions, values, model), position_unit=position_unit)
     findings.add(
         CORRELATIONS,
-        correlation_id=f"{findings.series_id}/{label}",
-        **correlation_row(correlation),
-        **columns,
+        CorrelationRow(
+            correlation_id=f"{findings.series_id}/{label}",
+            **correlation_row(correlation),  # type: ignore[typeddict-item]
+            **columns,
+        ),
     )
     return correlation

@@ -14,8 +14,17 @@ from pipefit.laws.fitting import Fit, fit_sample
 from pipefit.laws.outline import outline
 from pipefit.laws.sample import Sample
 from pipefit.quantities import STORED_UNIT
-from pipefit.schemas.laws import CANDIDATES, DISTRIBUTIONS, OUTLINES, SCORES, TESTS
-from pipefit.schemas.table import Table
+from pipefit.schemas.laws import (
+    CANDIDATES,
+    DISTRIBUTIONS,
+    OUTLINES,
+    SCORES,
+    TESTS,
+    CandidateRow,
+    FitTestRow,
+    OutlineRow,
+)
+from pipefit.schemas.table import RowT, Table
 from pipefit.version import VERSION
 
 _SCORES = np.array(SCORES)
@@ -43,7 +52,7 @@ class Findings:
             keywords["bounds"] = settings.bounds
         return fit_sample(sample, settings.family, **keywords)
 
-    def add(self, table: Table, /, **row: Any) -> None:
+    def add(self, table: Table[RowT], row: RowT) -> None:
         self.rows[table.name].append({"series_id": self.series_id, **row})
 
     def warn(self, text: str) -> None:
@@ -92,19 +101,24 @@ class Findings:
             **columns,
             "warnings": [*fit.warnings, *columns.get("warnings", ())],
         }
-        self.add(DISTRIBUTIONS, **row)
+        self.add(DISTRIBUTIONS, row)  # type: ignore[misc]
         if sample.n:
-            self.add(OUTLINES, law_id=law_id, **vars(outline(sample)))
+            self.add(OUTLINES, OutlineRow(law_id=law_id, **vars(outline(sample))))  # type: ignore[typeddict-item]
         for candidate in fit.candidate_records:
             self.add(
                 CANDIDATES,
-                law_id=law_id,
-                chosen=candidate.law is not None and candidate.family == fit.family,
-                parameters=_stored(candidate.law),
-                **{name: getattr(candidate, name) for name in _CANDIDATE_FIELDS},
+                CandidateRow(
+                    law_id=law_id,
+                    chosen=candidate.law is not None and candidate.family == fit.family,
+                    parameters=_stored(candidate.law),
+                    **{name: getattr(candidate, name) for name in _CANDIDATE_FIELDS},  # type: ignore[typeddict-item]
+                ),
             )
         for test in fit.test_records:
-            self.add(TESTS, law_id=law_id, **{name: getattr(test, name) for name in _TEST_FIELDS})
+            self.add(
+                TESTS,
+                FitTestRow(law_id=law_id, **{name: getattr(test, name) for name in _TEST_FIELDS}),  # type: ignore[typeddict-item]
+            )
         return law_id
 
 

@@ -1,7 +1,16 @@
 """Every table of a snapshot."""
 
+from typing import Any
+
 from pipefit.schemas import correlations, laws, provenance, specimens, timeseries
+from pipefit.schemas.table import Table
 
 # What an analysis finds. Each is stored with one row group a series.
-RESULT_TABLES = (*laws.TABLES, *timeseries.TABLES, *correlations.TABLES, *specimens.TABLES)
-SNAPSHOT_TABLES = {table.name: table for table in (*RESULT_TABLES, *provenance.TABLES)}
+RESULT_TABLES: tuple[Table[Any], ...] = (
+    *laws.TABLES,
+    *timeseries.TABLES,
+    *correlations.TABLES,
+    *specimens.TABLES,
+)
+_TABLES: tuple[Table[Any], ...] = (*RESULT_TABLES, *provenance.TABLES)
+SNAPSHOT_TABLES = {table.name: table for table in _TABLES}

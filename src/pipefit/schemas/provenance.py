@@ -1,119 +1,119 @@
 """The tables that lead from a law back to its readings, files and settings."""
 
-from pipefit.schemas.laws import ATTRIBUTE_COLUMNS
-from pipefit.schemas.table import (
-    BOOL,
-    FLOAT,
-    INT,
-    SERIES_ID,
-    TEXT,
-    TEXTS,
-    TIME,
-    Column,
-    Table,
+from datetime import datetime
+from typing import Annotated, Any, TypedDict
+
+from pipefit.quantities import Attributes, Kind
+from pipefit.schemas.table import SeriesId, Table
+from pipefit.terms import (
+    Action,
+    Null,
+    SourceStatus,
 )
 
-FILE = Column("file", TEXT, "The raw file's path below `data/raw`.", required=True)
-_IDENTITY = (
-    SERIES_ID,
-    Column("kind", TEXT, "The kind of data.", required=True),
-    Column("section", TEXT, "The folder below the kind's; empty for none.", required=True),
-    Column("series", TEXT, "The series' name.", required=True),
-    Column("quantity", TEXT, "What was measured.", required=True),
-)
-IDENTITY = tuple(column.name for column in _IDENTITY)
+RawFile = Annotated[str, "The raw file's path below `data/raw`."]
 
-SOURCES = Table(
-    "sources",
-    "One raw file a row, as last seen. A row stays when its file is rotated away.",
-    (
-        FILE,
-        Column("kind", TEXT, "The kind of data; null for a file outside the kinds' folders."),
-        Column("section", TEXT, "The folder below the kind's; empty for none."),
-        Column("sha256", TEXT, "The hash of its content; null when it could not be opened."),
-        Column("hints", TEXT, "The reading hints in force, as JSON.", required=True),
-        Column("reader_version", INT, "The revision of the readers that read it.", required=True),
-        Column("status", TEXT, "read, refused or forgotten.", required=True),
-        Column("message", TEXT, "Why it was refused, and the remedy."),
-        Column("accepted", INT, "The number of readings accepted."),
-        Column("rejected", TEXT, "The number of readings rejected, by reason, as JSON."),
-        Column("rejected_lines", TEXT, "The first few line numbers for each reason, as JSON."),
-        Column("detected", TEXT, "The format, units and time zone that were found, as JSON."),
-        Column("skipped", TEXT, "The columns passed over, and why, as JSON."),
-        Column("warnings", TEXTS, "What the reader had to say."),
-    ),
-)
 
-PIECES = Table(
-    "pieces",
-    "Where the readings lie: one row for each series of each version of a file that still counts.",
-    (
-        *_IDENTITY,
-        FILE,
-        Column("sha256", TEXT, "The hash of that version of the file.", required=True),
-        Column("hints", TEXT, "The hints that it was read with, as JSON.", required=True),
-        Column("part", TEXT, "The file in `readings/` that holds them.", required=True),
-        Column("row_group", INT, "Their row group in that file.", required=True),
-        Column("digest", TEXT, "A hash of the readings.", required=True),
-        Column("n", INT, "The number of rows.", required=True),
-        Column("binned", BOOL, "Whether the rows are a histogram's bins.", required=True),
-        Column("first_us", INT, "The first instant, in microseconds since 1970, UTC."),
-        Column("last_us", INT, "The last instant, likewise."),
-    ),
-)
+class Identity(TypedDict, total=False):
+    """What names a series."""
 
-SERIES = Table(
-    "series",
-    "One series a row: what its laws were fitted from.",
-    (
-        *_IDENTITY,
-        Column("n", INT, "The number of readings, once the files are merged."),
-        Column("files", TEXTS, "The raw files behind it."),
-        Column("source_hashes", TEXTS, "Their hashes, in the same order."),
-        Column("settings", TEXT, "The settings in force, as JSON, in stored units and seconds."),
-        Column("pipefit_version", TEXT, "The release that analysed it."),
-        Column("method_version", INT, "The revision of the methods."),
-        Column("inputs", TEXT, "A hash of its pieces, settings and methods."),
-        Column("fitted_from", TEXT, "A hash of the merged readings, settings and methods."),
-        Column("conflicts", INT, "The number of readings on which files disagreed."),
-        Column("notes", TEXTS, "What merging the files found: repeats and conflicts."),
-        Column("warnings", TEXTS, "What the analysis had to say."),
-        Column("error", TEXT, "Why the last refit failed; null when it did not."),
-    ),
-)
+    series_id: SeriesId
+    kind: Annotated[Kind, "The kind of data."]
+    section: Annotated[str, "The folder below the kind's; empty for none."]
+    series: Annotated[str, "The series' name."]
+    quantity: Annotated[str, "What was measured."]
 
-LOG = Table(
-    "log",
-    "One row: how the snapshot came about.",
-    (
-        Column("snapshot", TEXT, "The snapshot.", required=True),
-        Column("created", TIME, "When it was committed.", required=True),
-        Column("action", TEXT, "refresh, ingest or forget.", required=True),
-        Column("files_read", INT, "The files parsed for it.", required=True),
-        Column("files_refused", INT, "The files that stood refused.", required=True),
-        Column("series_fitted", INT, "The series fitted for it.", required=True),
-        Column("laws", INT, "The rows of `distributions`.", required=True),
-        Column("pipefit_version", TEXT, "The release that wrote it.", required=True),
-    ),
-)
 
-READINGS = Table(
-    "readings",
-    "The readings of one raw file, one row group a series. Columns that do not apply are left out.",
-    (
-        SERIES_ID,
-        Column("time", TIME, "The instant."),
-        Column("position", FLOAT, "The position along the route, in m."),
-        Column("depth", FLOAT, "The depth, in m."),
-        Column("value", FLOAT, "The reading in the stored unit; null marks a rejected instant."),
-        Column("lower", FLOAT, "Histogram: the bin's lower edge."),
-        Column("upper", FLOAT, "Histogram: the bin's upper edge."),
-        Column("count", FLOAT, "Histogram: the bin's count."),
-        Column("line", INT, "The line of the raw file; not kept for time series."),
-        Column("specimen", TEXT, "The specimen's name."),
-        *ATTRIBUTE_COLUMNS,
-        Column("flag", TEXT, "Why the reading is doubtful."),
-    ),
-)
+IDENTITY = tuple(Identity.__annotations__)
 
-TABLES = (SOURCES, PIECES, SERIES, LOG)
+
+class SourceRow(TypedDict, total=False):
+    """One raw file a row, as last seen. A row stays when its file is rotated away."""
+
+    file: RawFile
+    kind: Annotated[Kind | Null, "The kind of data; null for a file outside the kinds' folders."]
+    section: Annotated[str | Null, "The folder below the kind's; empty for none."]
+    sha256: Annotated[str | Null, "The hash of its content; null when it could not be opened."]
+    hints: Annotated[str, "The reading hints in force, as JSON."]
+    reader_version: Annotated[int, "The revision of the readers that read it."]
+    status: Annotated[SourceStatus, "read, refused or forgotten."]
+    message: Annotated[str | Null, "Why it was refused, and the remedy."]
+    accepted: Annotated[int | Null, "The number of readings accepted."]
+    rejected: Annotated[str | Null, "The number of readings rejected, by reason, as JSON."]
+    rejected_lines: Annotated[str | Null, "The first few line numbers for each reason, as JSON."]
+    detected: Annotated[str | Null, "The format, units and time zone that were found, as JSON."]
+    skipped: Annotated[str | Null, "The columns passed over, and why, as JSON."]
+    warnings: Annotated[list[str] | Null, "What the reader had to say."]
+
+
+class PieceRow(Identity, total=False):
+    """Where the readings lie: a row for each series of each file's version that still counts."""
+
+    file: RawFile
+    sha256: Annotated[str, "The hash of that version of the file."]
+    hints: Annotated[str, "The hints that it was read with, as JSON."]
+    part: Annotated[str, "The file in `readings/` that holds them."]
+    row_group: Annotated[int, "Their row group in that file."]
+    digest: Annotated[str, "A hash of the readings."]
+    n: Annotated[int, "The number of rows."]
+    binned: Annotated[bool, "Whether the rows are a histogram's bins."]
+    first_us: Annotated[int | Null, "The first instant, in microseconds since 1970, UTC."]
+    last_us: Annotated[int | Null, "The last instant, likewise."]
+
+
+class SeriesRow(Identity, total=False):
+    """One series a row: what its laws were fitted from."""
+
+    n: Annotated[int | Null, "The number of readings, once the files are merged."]
+    files: Annotated[list[str] | Null, "The raw files behind it."]
+    source_hashes: Annotated[list[str] | Null, "Their hashes, in the same order."]
+    settings: Annotated[str | Null, "The settings in force, as JSON, in stored units and seconds."]
+    pipefit_version: Annotated[str | Null, "The release that analysed it."]
+    method_version: Annotated[int | Null, "The revision of the methods."]
+    inputs: Annotated[str | Null, "A hash of its pieces, settings and methods."]
+    fitted_from: Annotated[str | Null, "A hash of the merged readings, settings and methods."]
+    conflicts: Annotated[int | Null, "The number of readings on which files disagreed."]
+    notes: Annotated[list[str] | Null, "What merging the files found: repeats and conflicts."]
+    warnings: Annotated[list[str] | Null, "What the analysis had to say."]
+    error: Annotated[str | Null, "Why the last refit failed; null when it did not."]
+
+
+class LogRow(TypedDict, total=False):
+    """One row: how the snapshot came about."""
+
+    snapshot: Annotated[str, "The snapshot."]
+    created: Annotated[datetime, "When it was committed."]
+    action: Annotated[Action, "refresh, ingest or forget."]
+    files_read: Annotated[int, "The files parsed for it."]
+    files_refused: Annotated[int, "The files that stood refused."]
+    series_fitted: Annotated[int, "The series fitted for it."]
+    laws: Annotated[int, "The rows of `distributions`."]
+    pipefit_version: Annotated[str, "The release that wrote it."]
+
+
+class _Reading(TypedDict, total=False):
+    series_id: SeriesId
+    time: Annotated[datetime | Null, "The instant."]
+    position: Annotated[float | Null, "The position along the route, in m."]
+    depth: Annotated[float | Null, "The depth, in m."]
+    value: Annotated[float | Null, "The reading in the stored unit; null marks a rejected instant."]
+    lower: Annotated[float | Null, "Histogram: the bin's lower edge."]
+    upper: Annotated[float | Null, "Histogram: the bin's upper edge."]
+    count: Annotated[float | Null, "Histogram: the bin's count."]
+    line: Annotated[int | Null, "The line of the raw file; not kept for time series."]
+    specimen: Annotated[str | Null, "The specimen's name."]
+
+
+class ReadingRow(_Reading, Attributes, total=False):
+    """The readings of one raw file, one row group a series. Unused columns are left out."""
+
+    flag: Annotated[str | Null, "Why the reading is doubtful."]
+
+
+SOURCES = Table("sources", SourceRow)
+PIECES = Table("pieces", PieceRow)
+SERIES = Table("series", SeriesRow)
+LOG = Table("log", LogRow)
+READINGS = Table("readings", ReadingRow)
+
+TABLES: tuple[Table[Any], ...] = (SOURCES, PIECES, SERIES, LOG)

@@ -1,86 +1,136 @@
 """The table of reliability runs: one file, with one row, for each run."""
 
-import pyarrow as pa
+from datetime import datetime
+from typing import Annotated, Any, TypedDict
 
-from pipefit.schemas.table import BOOL, FLOAT, FLOATS, INT, TEXT, TEXTS, TIME, Column, Table
-
-_BY_NAME = pa.map_(TEXT, FLOAT)
-
-
-def _records(**fields: pa.DataType) -> pa.DataType:
-    return pa.list_(pa.struct(fields))
-
-
-_VARIABLES = _records(
-    name=TEXT, unit=TEXT, family=TEXT, mean=FLOAT, std=FLOAT, law_id=TEXT, reference_period=TEXT
-)
-_RESULTS = _records(
-    method=TEXT,
-    pf=FLOAT,
-    beta=FLOAT,
-    interval=FLOATS,
-    converged=BOOL,
-    reason=TEXT,
-    log_reliability=FLOAT,
-    verdict=TEXT,
-    design_point=_BY_NAME,
-    shares=_BY_NAME,
-    warnings=TEXTS,
-    margin_mean=FLOAT,
-    margin_std=FLOAT,
-    linearity=_records(variable=TEXT, slope=FLOAT, r_squared=FLOAT, values=FLOATS, margins=FLOATS),
-)
-_ANSWER = {"pf": FLOAT, "beta": FLOAT, "verdict": TEXT, "note": TEXT}
-_DENSITY = pa.struct({"label": TEXT, "unit": TEXT, "values": FLOATS, "density": FLOATS})
-
-RUNS = Table(
-    "runs",
-    "One reliability run, with all that is needed to repeat it.",
-    (
-        Column("run_id", TEXT, "The run's name, which is also its file's.", required=True),
-        Column("case", TEXT, "The case file's name, without its suffix.", required=True),
-        Column("title", TEXT, "The case's title, if it has one."),
-        Column("created", TIME, "When the run was made.", required=True),
-        Column("definition", TEXT, "The case file's content, as JSON.", required=True),
-        Column("seed", INT, "The seed of all sampling.", required=True),
-        Column("snapshot", TEXT, "The snapshot that gave the laws; null if the case names none."),
-        Column("pipefit_version", TEXT, "The release that made the run.", required=True),
-        Column("limit_state", TEXT, "The limit state.", required=True),
-        Column("target_pf", FLOAT, "The highest acceptable failure probability."),
-        Column("target_period", TEXT, "The period that the target is for."),
-        Column("reference_period", TEXT, "The period that Pf is for; null if no load varies."),
-        Column("length_m", FLOAT, "The length of pipe that Pf is for; null for a cross-section."),
-        Column("method", TEXT, "The soundest method that gave an answer, which decides the run."),
-        Column("pf", FLOAT, "Its failure probability."),
-        Column("beta", FLOAT, "Its safety index."),
-        Column("verdict", TEXT, "met, missed or undecided; null without a target."),
-        Column("sample_interval", FLOATS, "90 % interval of Pf from the finite samples."),
-        Column("variables", _VARIABLES, "Each input as it was used, in its working unit."),
-        Column(
-            "results",
-            _RESULTS,
-            "One for each method. Where `beta` is null, `pf` is null or only a bound.",
-        ),
-        Column("details", _BY_NAME, "The beam's response on random soil; names carry the units."),
-        Column(
-            "comparison",
-            _records(variable=TEXT, family=TEXT, chosen=BOOL, **_ANSWER),
-            "The case with the law of one variable, or of `all`, changed for another family.",
-        ),
-        Column(
-            "design",
-            _records(name=TEXT, value=FLOAT, unit=TEXT, **_ANSWER),
-            "Wall thicknesses, pressures and residual lives, each with the Pf that it gives.",
-        ),
-        Column(
-            "sweep",
-            _records(inputs=pa.map_(TEXT, TEXT), regression_life=FLOAT, **_ANSWER),
-            "The case at each combination of the swept inputs.",
-        ),
-        Column("stress", _DENSITY, "The density of the load effect; one value if it is constant."),
-        Column("strength", _DENSITY, "The density of what resists it; one value if constant."),
-        Column("warnings", TEXTS, "What to know before relying on the run."),
-    ),
+from pipefit.schemas.table import Table
+from pipefit.terms import (
+    Null,
+    Period,
+    Verdict,
 )
 
-TABLES = (RUNS,)
+
+class VariableRow(TypedDict, total=False):
+    name: str | Null
+    unit: str | Null
+    family: str | Null
+    mean: float | Null
+    std: float | Null
+    law_id: str | Null
+    reference_period: Period | Null
+
+
+class TangentRow(TypedDict, total=False):
+    variable: str | Null
+    slope: float | Null
+    r_squared: float | Null
+    values: list[float] | Null
+    margins: list[float] | Null
+
+
+class ResultRow(TypedDict, total=False):
+    method: str | Null
+    pf: float | Null
+    beta: float | Null
+    interval: list[float] | Null
+    converged: bool | Null
+    reason: str | Null
+    log_reliability: float | Null
+    verdict: Verdict | Null
+    design_point: dict[str, float] | Null
+    shares: dict[str, float] | Null
+    warnings: list[str] | Null
+    margin_mean: float | Null
+    margin_std: float | Null
+    linearity: list[TangentRow] | Null
+
+
+class ComparisonRow(TypedDict, total=False):
+    variable: str | Null
+    family: str | Null
+    chosen: bool | Null
+    pf: float | Null
+    beta: float | Null
+    verdict: Verdict | Null
+    note: str | Null
+
+
+class DesignRow(TypedDict, total=False):
+    name: str | Null
+    value: float | Null
+    unit: str | Null
+    pf: float | Null
+    beta: float | Null
+    verdict: Verdict | Null
+    note: str | Null
+
+
+class SweepRow(TypedDict, total=False):
+    inputs: dict[str, str] | Null
+    regression_life: float | Null
+    pf: float | Null
+    beta: float | Null
+    verdict: Verdict | Null
+    note: str | Null
+
+
+class Density(TypedDict, total=False):
+    label: str | Null
+    unit: str | Null
+    values: list[float] | Null
+    density: list[float] | Null
+
+
+class RunRow(TypedDict, total=False):
+    """One reliability run, with all that is needed to repeat it."""
+
+    run_id: Annotated[str, "The run's name, which is also its file's."]
+    case: Annotated[str, "The case file's name, without its suffix."]
+    title: Annotated[str | Null, "The case's title, if it has one."]
+    created: Annotated[datetime, "When the run was made."]
+    definition: Annotated[str, "The case file's content, as JSON."]
+    seed: Annotated[int, "The seed of all sampling."]
+    snapshot: Annotated[str | Null, "The snapshot that gave the laws; null if the case names none."]
+    pipefit_version: Annotated[str, "The release that made the run."]
+    limit_state: Annotated[str, "The limit state."]
+    target_pf: Annotated[float | Null, "The highest acceptable failure probability."]
+    target_period: Annotated[Period | Null, "The period that the target is for."]
+    reference_period: Annotated[Period | Null, "The period that Pf is for; null if no load varies."]
+    length_m: Annotated[
+        float | Null, "The length of pipe that Pf is for; null for a cross-section."
+    ]
+    method: Annotated[str | Null, "The soundest method that gave an answer, which decides the run."]
+    pf: Annotated[float | Null, "Its failure probability."]
+    beta: Annotated[float | Null, "Its safety index."]
+    verdict: Annotated[Verdict | Null, "met, missed or undecided; null without a target."]
+    sample_interval: Annotated[list[float] | Null, "90 % interval of Pf from the finite samples."]
+    variables: Annotated[
+        list[VariableRow] | Null, "Each input as it was used, in its working unit."
+    ]
+    results: Annotated[
+        list[ResultRow] | Null,
+        "One for each method. Where `beta` is null, `pf` is null or only a bound.",
+    ]
+    details: Annotated[
+        dict[str, float] | Null, "The beam's response on random soil; names carry the units."
+    ]
+    comparison: Annotated[
+        list[ComparisonRow] | Null,
+        "The case with the law of one variable, or of `all`, changed for another family.",
+    ]
+    design: Annotated[
+        list[DesignRow] | Null,
+        "Wall thicknesses, pressures and residual lives, each with the Pf that it gives.",
+    ]
+    sweep: Annotated[list[SweepRow] | Null, "The case at each combination of the swept inputs."]
+    stress: Annotated[
+        Density | Null, "The density of the load effect; one value if it is constant."
+    ]
+    strength: Annotated[Density | Null, "The density of what resists it; one value if constant."]
+    warnings: Annotated[list[str] | Null, "What to know before relying on the run."]
+
+
+RUNS = Table("runs", RunRow)
+
+TABLES: tuple[Table[Any], ...] = (RUNS,)

@@ -1,37 +1,40 @@
 """The tables of tests and measurements on specimens."""
 
-from pipefit.schemas.table import BOOL, FLOAT, INT, SERIES_ID, TEXT, Column, Table
+from typing import Annotated, Any, TypedDict
 
-CHARACTERISTIC_VALUES = Table(
-    "characteristic_values",
-    "One row a tensile or geometry sample: its 5 % value, in the series' unit.",
-    (
-        SERIES_ID,
-        Column("law_id", TEXT, "The sample's law.", required=True),
-        Column("n", INT, "Number of specimens.", required=True),
-        Column("value", FLOAT, "The 5 % quantile of the law."),
-        Column("lower_bound", FLOAT, "The 5 % quantile is above this, with 95 % confidence."),
-        Column("method", TEXT, "How the bound was found."),
-        Column("minimum", FLOAT, "The stated minimum yield strength."),
-        Column("n_below_minimum", INT, "Specimens below the stated minimum."),
-        Column("share_below_minimum", FLOAT, "The law's probability below the stated minimum."),
-    ),
-)
+from pipefit.schemas.table import SeriesId, Table
+from pipefit.terms import Null
 
-POOLING = Table(
-    "pooling",
-    "One row an attribute: whether the groups that it forms may share one law.",
-    (
-        SERIES_ID,
-        Column("attribute", TEXT, "What the specimens are grouped by.", required=True),
-        Column("groups", INT, "Number of groups that are large enough to compare.", required=True),
-        Column("test", TEXT, "The tests that were made."),
-        Column("p_level", FLOAT, "P-value of equal levels."),
-        Column("p_scatter", FLOAT, "P-value of equal scatter."),
-        Column("p_value", FLOAT, "P-value of both together, which decides."),
-        Column("between_share", FLOAT, "Share of the variance that lies between the groups."),
-        Column("poolable", BOOL, "No difference at the 5 % level; empty when untested."),
-    ),
-)
 
-TABLES = (CHARACTERISTIC_VALUES, POOLING)
+class CharacteristicValueRow(TypedDict, total=False):
+    """One row a tensile or geometry sample: its 5 % value, in the series' unit."""
+
+    series_id: SeriesId
+    law_id: Annotated[str, "The sample's law."]
+    n: Annotated[int, "Number of specimens."]
+    value: Annotated[float | Null, "The 5 % quantile of the law."]
+    lower_bound: Annotated[float | Null, "The 5 % quantile is above this, with 95 % confidence."]
+    method: Annotated[str | Null, "How the bound was found."]
+    minimum: Annotated[float | Null, "The stated minimum yield strength."]
+    n_below_minimum: Annotated[int | Null, "Specimens below the stated minimum."]
+    share_below_minimum: Annotated[float | Null, "The law's probability below the stated minimum."]
+
+
+class PoolingRow(TypedDict, total=False):
+    """One row an attribute: whether the groups that it forms may share one law."""
+
+    series_id: SeriesId
+    attribute: Annotated[str, "What the specimens are grouped by."]
+    groups: Annotated[int, "Number of groups that are large enough to compare."]
+    test: Annotated[str | Null, "The tests that were made."]
+    p_level: Annotated[float | Null, "P-value of equal levels."]
+    p_scatter: Annotated[float | Null, "P-value of equal scatter."]
+    p_value: Annotated[float | Null, "P-value of both together, which decides."]
+    between_share: Annotated[float | Null, "Share of the variance that lies between the groups."]
+    poolable: Annotated[bool | Null, "No difference at the 5 % level; empty when untested."]
+
+
+CHARACTERISTIC_VALUES = Table("characteristic_values", CharacteristicValueRow)
+POOLING = Table("pooling", PoolingRow)
+
+TABLES: tuple[Table[Any], ...] = (CHARACTERISTIC_VALUES, POOLING)

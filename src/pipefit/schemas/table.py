@@ -1,25 +1,48 @@
-"""How a table is declared. The declaration drives writing, checking and the docs."""
+"""How a table is declared. One declaration drives writing, type checking and the docs.
+
+A row is a `TypedDict`, whose docstring says what the table holds. Each key is annotated with its
+type and its meaning. A column may be empty only if its type ends in `| Null` or `| None`.
+"""
 
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
+from datetime import datetime
 from functools import cached_property
-from typing import Any
+from types import NoneType, UnionType
+from typing import (
+    Annotated,
+    Any,
+    Generic,
+    Literal,
+    TypeAlias,
+    TypeVar,
+    Union,
+    cast,
+    get_args,
+    get_origin,
+    get_type_hints,
+    is_typeddict,
+)
 
 import pyarrow as pa
 
+from pipefit.terms import Null
 from pipefit.version import FORMAT_VERSION
 
 FORMAT_KEY = b"pipefit.format_version"
 
-TEXT = pa.string()
-FLOAT = pa.float64()
-INT = pa.int64()
-BOOL = pa.bool_()
-TIME = pa.timestamp("us", tz="UTC")
-TEXTS = pa.list_(TEXT)
-FLOATS = pa.list_(FLOAT)
+SeriesId: TypeAlias = Annotated[str, "The series that the row belongs to."]
+RowT = TypeVar("RowT", bound=Mapping[str, Any])
+
+_SCALARS = {
+    str: pa.string(),
+    float: pa.float64(),
+    int: pa.int64(),
+    bool: pa.bool_(),
+    datetime: pa.timestamp("us", tz="UTC"),
+}
 
 
 @dataclass(frozen=True)
@@ -27,14 +50,26 @@ class Column:
     name: str
     type: pa.DataType
     meaning: str
-    required: bool = False
+    required: bool
 
 
 @dataclass(frozen=True)
-class Table:
+class Table(Generic[RowT]):
     name: str
-    meaning: str
-    columns: tuple[Column, ...]
+    row: type[RowT]
+
+    @property
+    def meaning(self) -> str:
+        return " ".join((self.row.__doc__ or "").split())
+
+    @cached_property
+    def columns(self) -> tuple[Column, ...]:
+        hints = get_type_hints(self.row, include_extras=True)
+        declared = {name: get_args(hint) for name, hint in hints.items()}
+        return tuple(
+            Column(name, _arrow_type(kind), meaning, required=_filled(kind) is kind)
+            for name, (kind, meaning) in declared.items()
+        )
 
     @cached_property
     def arrow(self) -> pa.Schema:
@@ -58,5 +93,28 @@ class Table:
             arrays.append(array)
         return pa.Table.from_arrays(arrays, schema=self.arrow)
 
+    def to_rows(self, table: pa.Table) -> list[RowT]:
+        """The rows of an Arrow table that has this table's columns, or some of them."""
+        return cast("list[RowT]", table.to_pylist(maps_as_pydicts="strict"))
 
-SERIES_ID = Column("series_id", TEXT, "The series that the row belongs to.", required=True)
+
+def _filled(kind: Any) -> Any:
+    """The type of a cell that is not empty."""
+    if get_origin(kind) not in (Union, UnionType):
+        return kind
+    [filled] = (option for option in get_args(kind) if option not in (Null, NoneType))
+    return filled
+
+
+def _arrow_type(kind: Any) -> pa.DataType:
+    kind = _filled(kind)
+    origin, arguments = get_origin(kind), get_args(kind)
+    if origin is Literal:
+        return pa.string()
+    if origin is list:
+        return pa.list_(_arrow_type(arguments[0]))
+    if origin is dict:
+        return pa.map_(*map(_arrow_type, arguments))
+    if is_typeddict(kind):
+        return pa.struct({name: _arrow_type(hint) for name, hint in get_type_hints(kind).items()})
+    return _SCALARS[kind]

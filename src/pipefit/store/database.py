@@ -7,12 +7,13 @@ import os
 from collections.abc import Sequence
 from functools import cached_property
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any, overload
 
 import pyarrow.compute as pc
 
 from pipefit.errors import InputError, nearest
 from pipefit.project import Project
+from pipefit.schemas.table import RowT, Table
 from pipefit.store.snapshots import CURRENT, Row, Snapshot, committed_snapshots, snapshot_name
 
 if TYPE_CHECKING:
@@ -72,10 +73,22 @@ class Database:
             return self._snapshot.read(name).to_pandas()
         return self._snapshot.of_series(name, series_id).to_pandas()
 
+    @overload
+    def rows(
+        self, name: Table[RowT], series_id: str | None = None, columns: Sequence[str] | None = None
+    ) -> list[RowT]: ...
+    @overload
     def rows(
         self, name: str, series_id: str | None = None, columns: Sequence[str] | None = None
-    ) -> list[Row]:
+    ) -> list[Row]: ...
+    def rows(
+        self,
+        name: str | Table[Any],
+        series_id: str | None = None,
+        columns: Sequence[str] | None = None,
+    ) -> list[Any]:
         """As `table`, but as plain dicts in which an empty cell is None."""
+        name = name if isinstance(name, str) else name.name
         if series_id is None:
             return self._snapshot.rows(name, columns)
         rows = self._snapshot.of_series(name, series_id)

@@ -9,7 +9,7 @@ from pipefit.analysis.findings import Findings
 from pipefit.analysis.series_data import SeriesData
 from pipefit.arrays import Array, BoolArray, IntArray
 from pipefit.laws.sample import Sample, make_sample
-from pipefit.schemas.timeseries import TRACES
+from pipefit.schemas.timeseries import TRACES, TraceRow
 from pipefit.series.log import DAY, Log
 
 _TRACE_SPANS = 2000
@@ -66,8 +66,10 @@ def add_trace(log: Log, findings: Findings) -> None:
     held = np.add.reduceat(log.weights, firsts)
     findings.add(
         TRACES,
-        time=list(log.times[firsts].to_pydatetime()),
-        low=np.minimum.reduceat(log.values, firsts),
-        mean=np.add.reduceat(log.weights * log.values, firsts) / held,
-        high=np.maximum.reduceat(log.values, firsts),
+        TraceRow(
+            time=list(log.times[firsts].to_pydatetime()),
+            low=np.minimum.reduceat(log.values, firsts),
+            mean=np.add.reduceat(log.weights * log.values, firsts) / held,
+            high=np.maximum.reduceat(log.values, firsts),
+        ),
     )

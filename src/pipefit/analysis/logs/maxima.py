@@ -12,7 +12,7 @@ from pipefit.laws.estimation.candidates import FEWEST_TO_FIT, FEWEST_TO_TEST
 from pipefit.laws.fitting import Fit, fit_sample
 from pipefit.laws.registry import law_from_moments
 from pipefit.laws.sample import make_sample
-from pipefit.schemas.timeseries import EXTREMES
+from pipefit.schemas.timeseries import EXTREMES, ExtremeRow
 from pipefit.series.loads.peaks_over_threshold import period_peaks, yearly_tail
 from pipefit.series.log import Log
 
@@ -90,4 +90,4 @@ def _add(
     span = {"start": log.times[0], "end": log.times[-1]}
     law_id = findings.add_law(label, fit, scope, reference_period=period, **span, **columns)
     for time, value in zip(log.times[readings], log.values[readings], strict=True):
-        findings.add(EXTREMES, law_id=law_id, time=time, value=value)
+        findings.add(EXTREMES, ExtremeRow(law_id=law_id, time=time, value=value))

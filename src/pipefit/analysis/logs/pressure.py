@@ -19,7 +19,15 @@ from pipefit.analysis.logs.unchanged_regimes import Unchanged
 from pipefit.analysis.series_data import SeriesData
 from pipefit.arrays import IntArray
 from pipefit.laws.sample import Sample
-from pipefit.schemas.timeseries import CYCLES, MODES, OPERATION, REGIMES
+from pipefit.schemas.timeseries import (
+    CYCLES,
+    MODES,
+    OPERATION,
+    REGIMES,
+    CycleRow,
+    ModeRow,
+    OperationRow,
+)
 from pipefit.series.loads.peaks_over_threshold import time_above
 from pipefit.series.loads.rainflow import bin_cycles, rainflow
 from pipefit.series.log import YEAR, Log
@@ -47,13 +55,15 @@ def analyse(data: SeriesData, findings: Findings) -> None:
     add_trace(log, findings)
     findings.add(
         OPERATION,
-        valid_s=log.valid_seconds,
-        stationary_share=held.get("stationary", 0.0) / log.valid_seconds,
-        max_hold_s=log.max_hold,
-        penalty=split.penalty,
-        block=split.block,
-        drift_tolerance=rules.drift_tolerance,
-        **_above_limit(log, data.settings.max_operating_pressure, findings),
+        OperationRow(
+            valid_s=log.valid_seconds,
+            stationary_share=held.get("stationary", 0.0) / log.valid_seconds,
+            max_hold_s=log.max_hold,
+            penalty=split.penalty,
+            block=split.block,
+            drift_tolerance=rules.drift_tolerance,
+            **_above_limit(log, data.settings.max_operating_pressure, findings),  # type: ignore[typeddict-item]
+        ),
     )
 
 
@@ -85,7 +95,7 @@ def _add_regimes(
         levels = np.repeat([row["mean"] for row, _ in regimes], [len(r) for _, r in regimes])
         add_correlation(findings, "residual", log.seconds[steady], log.values[steady] - levels, "s")
     for row in rows:
-        findings.add(REGIMES, **row)
+        findings.add(REGIMES, row)  # type: ignore[misc]
     return held
 
 
@@ -116,12 +126,14 @@ def _add_modes(log: Log, regimes: list[tuple[Row, IntArray]], findings: Findings
         )
         findings.add(
             MODES,
-            mode=mode,
-            law_id=law_id,
-            regimes=len(members),
-            share=columns["share"],
-            mean=sample.mean,
-            std=sample.std,
+            ModeRow(
+                mode=mode,
+                law_id=law_id,
+                regimes=len(members),
+                share=columns["share"],
+                mean=sample.mean,
+                std=sample.std,
+            ),
         )
         for row, _ in members:
             row["mode"] = mode
@@ -146,12 +158,14 @@ def _add_cycles(log: Log, findings: Findings) -> None:
     for k, count in enumerate(bins.counts):
         findings.add(
             CYCLES,
-            range_low=lows[k],
-            range_high=highs[k],
-            count=count,
-            per_year=count * YEAR / log.valid_seconds,
-            mean=bins.means[k],
-            equivalent_range=bins.ranges[k],
+            CycleRow(
+                range_low=lows[k],
+                range_high=highs[k],
+                count=count,
+                per_year=count * YEAR / log.valid_seconds,
+                mean=bins.means[k],
+                equivalent_range=bins.ranges[k],
+            ),
         )
 
 

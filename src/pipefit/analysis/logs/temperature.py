@@ -14,7 +14,7 @@ from pipefit.analysis.series_data import SeriesData
 from pipefit.arrays import Array
 from pipefit.laws.fitting import fit_sample
 from pipefit.laws.sample import Sample
-from pipefit.schemas.timeseries import SEASONAL_MODELS
+from pipefit.schemas.timeseries import SEASONAL_MODELS, SeasonalModelRow
 from pipefit.series.log import DAY, YEAR, Log
 from pipefit.series.sampling.outages import find_frozen
 from pipefit.series.seasons import SEASONS, Calendar, SeasonalModel, calendar_of, fit_seasons
@@ -68,9 +68,11 @@ def analyse(data: SeriesData, findings: Findings) -> None:
     _add_seasons(log, calendar, findings, columns)
     findings.add(
         SEASONAL_MODELS,
-        **_model_columns(log, model, residuals),
-        year_coverage=calendar.coverage,
-        tie_in_temperature=tie_in,
+        SeasonalModelRow(
+            **_model_columns(log, model, residuals),  # type: ignore[typeddict-item]
+            year_coverage=calendar.coverage,
+            tie_in_temperature=tie_in,
+        ),
     )
     add_correlation(findings, "residual", log.seconds, residuals, "s")
     frozen = find_frozen(log, data.regimes.min_samples, _FROZEN_SCALE)

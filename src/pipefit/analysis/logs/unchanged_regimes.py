@@ -41,7 +41,7 @@ class Unchanged:
             return False
         stretch |= {name: earlier[name] for name in _RESULTS}
         for table, row in self._laws[earlier["law_id"]]:
-            findings.add(table, **(row | {"share": share} if table is DISTRIBUTIONS else row))
+            findings.add(table, row | {"share": share} if table is DISTRIBUTIONS else row)
         return True
 
 

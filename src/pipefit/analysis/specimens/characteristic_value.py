@@ -10,7 +10,7 @@ from scipy import integrate, optimize, special
 from pipefit.analysis.findings import Findings
 from pipefit.arrays import Array
 from pipefit.laws.fitting import Fit
-from pipefit.schemas.specimens import CHARACTERISTIC_VALUES
+from pipefit.schemas.specimens import CHARACTERISTIC_VALUES, CharacteristicValueRow
 
 _SHARE, _CONFIDENCE = 0.05, 0.95
 _FEWEST = 3
@@ -38,12 +38,14 @@ def add_characteristic(
         }
     findings.add(
         CHARACTERISTIC_VALUES,
-        law_id=law_id,
-        n=sample.n,
-        value=value,
-        lower_bound=bound,
-        method=method,
-        **below,
+        CharacteristicValueRow(
+            law_id=law_id,
+            n=sample.n,
+            value=value,
+            lower_bound=bound,
+            method=method,
+            **below,  # type: ignore[typeddict-item]
+        ),
     )
 
 

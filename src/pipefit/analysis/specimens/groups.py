@@ -14,7 +14,7 @@ from pipefit.analysis.specimens.pooling import compare_groups
 from pipefit.laws.fitting import Fit
 from pipefit.laws.sample import make_sample
 from pipefit.quantities import ATTRIBUTES, NUMBER_ATTRIBUTES
-from pipefit.schemas.specimens import POOLING
+from pipefit.schemas.specimens import POOLING, PoolingRow
 from pipefit.settings import SeriesSettings
 
 _MOST_NAMED = 10
@@ -125,7 +125,7 @@ def _label(name: str, value: Any) -> str:
 
 def _test_pooling(attribute: str, parts: list[pd.DataFrame], findings: Findings) -> None:
     result = compare_groups([part["value"].to_numpy(float) for part in parts])
-    findings.add(POOLING, attribute=attribute, **result)
+    findings.add(POOLING, PoolingRow(attribute=attribute, **result))  # type: ignore[typeddict-item]
     if result.get("poolable") is False:
         findings.warn(
             f"The groups by {attribute} differ (p = {result['p_value']:.2g}). The overall law "

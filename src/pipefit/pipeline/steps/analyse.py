@@ -16,7 +16,7 @@ from pipefit.errors import InputError
 from pipefit.pipeline.steps.register import job_name
 from pipefit.pipeline.workspace import Workspace
 from pipefit.schemas.catalog import RESULT_TABLES
-from pipefit.schemas.laws import DISTRIBUTIONS, DRIFT
+from pipefit.schemas.laws import DISTRIBUTIONS, DRIFT, DriftRow
 from pipefit.settings import RegimeSettings, SeriesSettings
 from pipefit.store.changes import drift_rows
 from pipefit.store.files import DamagedError
@@ -91,7 +91,7 @@ def _fit(space: Workspace, job: Row, frame: pd.DataFrame) -> list[str]:
     if base:
         earlier = base.of_series(DISTRIBUTIONS.name, series_id)
         for drift in drift_rows(earlier, findings.rows[DISTRIBUTIONS.name]):
-            findings.add(DRIFT, since=base.name, **drift)
+            findings.add(DRIFT, DriftRow(since=base.name, **drift))  # type: ignore[typeddict-item]
     for table in RESULT_TABLES:
         if rows := findings.rows[table.name]:
             stream = pa.BufferOutputStream()

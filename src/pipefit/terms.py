@@ -1,0 +1,21 @@
+"""The closed sets of words that the layers hand to each other and store."""
+
+from typing import Any, Literal, TypeAlias
+
+# Marks a cell that may be empty. Whether it is follows from the rest of its row, which a type
+# checker cannot see; so, like typeshed's `MaybeNone`, this asks for no check before each use.
+Null: TypeAlias = Any
+
+# From the shortest to the longest.
+Period = Literal["point_in_time", "day", "month", "year"]
+Scope = Literal["overall", "regime", "mode", "season", "group", "maximum", "minimum"]
+State = Literal[
+    "stationary", "short", "transient", "drift", "oscillation", "shutdown", "frozen", "gap"
+]
+
+FitVerdict = Literal["accepted", "rejected", "nonparametric", "constant", "untested", "too_few"]
+CorrelationVerdict = Literal["estimated", "shorter than the spacing", "not estimable"]
+Verdict = Literal["met", "missed", "undecided"]
+
+SourceStatus = Literal["read", "refused", "forgotten"]
+Action = Literal["refresh", "ingest", "forget"]
