@@ -3,7 +3,6 @@ import pytest
 from scipy import integrate
 
 from pipefit.correlation.models import MODELS
-from pipefit.mechanics.subgrade import bed_coefficient
 
 
 @pytest.mark.parametrize("model", MODELS.values(), ids=MODELS)
@@ -19,7 +18,3 @@ def test_formula_spectrum_and_scale_agree(model):
     for wavenumber in (0.3, 1.0, 2.5):
         transform = integrate.quad(rho, 0, 80, weight="cos", wvar=wavenumber)[0]
         assert model.spectrum(wavenumber, *parameters) == pytest.approx(2 / np.pi * transform)
-
-
-def test_the_published_bed_coefficient():
-    assert bed_coefficient(8, 1.02) == pytest.approx(1044.55, abs=0.005)

@@ -8,7 +8,7 @@ from pytest import approx
 
 from pipefit import assess
 from pipefit.mechanics.stresses import curvature_from_level, snip_wall_thickness
-from pipefit.mechanics.subgrade import bed_coefficient
+from pipefit.mechanics.subgrade import subgrade_modulus
 from pipefit.mechanics.winkler_beam import log_pf_by_absolute_maxima
 
 SECOND_PIPE = {"wall_thickness": "9.6 mm", "length": "6036 m", "weight": "34.82 kN/m"}
@@ -44,7 +44,7 @@ def test_thinnest_wall_highest_pressure_and_the_code_wall(case):
 
 def test_curvature_and_bed_coefficient():
     assert curvature_from_level(0.074, 21.1) == to_digits(1.33e-3, 5)
-    assert bed_coefficient(8, 1.02) == to_digits(1044.55, 2)
+    assert subgrade_modulus(8, 1.02, 0.3, oedometer=False) == to_digits(1044.55, 2)
 
 
 def test_linearisation_tables(case):

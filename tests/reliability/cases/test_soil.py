@@ -4,11 +4,12 @@ import math
 
 import numpy as np
 import pytest
+from projects import write_raw
 from pytest import approx
 from scipy import integrate, signal
 from scipy.special import ndtr
 
-from pipefit import assess
+from pipefit import InputError, assess, refresh
 from pipefit.correlation.models import MODELS
 from pipefit.mechanics.winkler_beam import PeakLaw, SoilCorrelation, spectral_moments
 
@@ -118,3 +119,28 @@ def test_the_peak_law_is_consistent(crossings):
     assert law.to_score(law.from_score(scores)) == approx(scores, abs=1e-4)
     low, high = law.interval(0.9)
     assert integrate.quad(law.pdf, low, high)[0] == approx(0.9)
+
+
+def test_one_soil_gives_one_pf_however_its_modulus_was_measured(project, case):
+    confined = np.random.default_rng(0).lognormal(2, 0.3, 40)
+    rows = "".join(f"{value:.6f},{value * 26 / 35:.6f}\n" for value in confined)
+    write_raw(project, "soil/rings.csv", f"Eoed [MPa],deformation modulus [MPa]\n{rows}")
+    refresh(project.root)
+
+    def run(quantity, poisson_ratio=0.3):
+        soil = {
+            "soil_modulus": {"law": f"soil/{quantity}/overall"},
+            "soil_poisson_ratio": poisson_ratio,
+            "bed_stiffness": None,
+            "heterogeneity": None,
+            "allowed_settlement": "15 mm",
+        }
+        sweep = {"soil_modulus": [f"{5 * (35 / 26 if 'oed' in quantity else 1)} MPa"]}
+        return assess(case("soil-settlement", soil, sweep=sweep), project.root)
+
+    free, held = run("deformation_modulus"), run("oedometer_modulus")
+    assert 1e-12 < free.pf < 0.5
+    assert held.pf == approx(free.pf, rel=0.01)
+    assert held.row["sweep"][0]["pf"] == approx(free.row["sweep"][0]["pf"], rel=0.02)
+    with pytest.raises(InputError, match="drained ratio"):
+        run("oedometer_modulus", 0.5)

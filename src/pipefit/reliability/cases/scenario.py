@@ -10,7 +10,7 @@ from typing import Any
 from pipefit.laws.base import Law
 from pipefit.laws.registry import law_from_moments
 from pipefit.mechanics import stresses
-from pipefit.mechanics.subgrade import bed_coefficient
+from pipefit.mechanics.subgrade import subgrade_modulus
 from pipefit.mechanics.winkler_beam import (
     SETTLEMENT,
     PeakLaw,
@@ -46,7 +46,10 @@ def scaled_to(value: Value, mean: float) -> Value:
 
 @dataclass(frozen=True)
 class Scenario:
-    """`values` are in the working units of `limit_states.VARIABLES`."""
+    """`values` are in the working units of `limit_states.VARIABLES`.
+
+    `oedometer` says that `soil_modulus` was measured confined.
+    """
 
     state: LimitState
     values: dict[str, Value]
@@ -54,6 +57,7 @@ class Scenario:
     soil: SoilCorrelation | None
     hoop_on_outer_diameter: bool
     effort: Effort
+    oedometer: bool
 
     def changed(self, **values: Value) -> Scenario:
         return replace(self, values=self.values | values)
@@ -94,8 +98,9 @@ class Scenario:
             source, stiffness = "bed_stiffness", means["bed_stiffness"]
         else:
             source, diameter = "soil_modulus", means["outer_diameter"] / 1000
-            coefficient = bed_coefficient(means[source], diameter, means["soil_poisson_ratio"])
-            stiffness = coefficient * diameter
+            stiffness = diameter * subgrade_modulus(
+                means[source], diameter, means["soil_poisson_ratio"], oedometer=self.oedometer
+            )
         heterogeneity = means.get("heterogeneity") or std_of(self.values[source]) / means[source]
         cutoff = float(limit_states.cutoff(stiffness, means))
         response = Response.of(self.soil, cutoff, self.state.response)

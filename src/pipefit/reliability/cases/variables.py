@@ -120,12 +120,14 @@ def resolve(
     soil = stored_soil = None
     if case.state.response is not None:
         soil, stored_soil = _soil(written.get(SOIL_CORRELATION), stored, database)
+    modulus = stored.get("soil_modulus")
+    oedometer = modulus is not None and modulus.row["quantity"] == "oedometer_modulus"
     # A law that has been moved is no longer that of its sample.
     stored = {name: source for name, source in stored.items() if name not in means}
     correlations = _correlations(case)
     effort = Effort(case.seed, case.cov, case.max_samples, case.max_iterations)
     outer = case.hoop_diameter == "outer"
-    scenario = Scenario(case.state, values, correlations, soil, outer, effort)
+    scenario = Scenario(case.state, values, correlations, soil, outer, effort, oedometer)
     return Inputs(scenario, stored, stored_soil, periods, tuple(warnings))
 
 
