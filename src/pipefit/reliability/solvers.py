@@ -15,7 +15,8 @@ import numpy as np
 from pipefit.errors import InputError, nearest
 from pipefit.reliability.interference import conditional_integral
 from pipefit.reliability.methods.design_point import Survey, follow, survey
-from pipefit.reliability.methods.form_sorm import first_order, located, mean_value, second_order
+from pipefit.reliability.methods.form_sorm import first_order, located, second_order
+from pipefit.reliability.methods.fosm import mean_value
 from pipefit.reliability.methods.monte_carlo import importance_sampling, monte_carlo
 from pipefit.reliability.methods.nataf import Correlations, Margin, Problem, make_problem, unbounded
 from pipefit.reliability.methods.newton_search import NOT_A_NUMBER

@@ -20,7 +20,7 @@ from pipefit.mechanics.winkler_beam import (
 )
 from pipefit.reliability import limit_states
 from pipefit.reliability.limit_states import SOIL_PEAK, Bed, LimitState, Pipe
-from pipefit.reliability.methods.form_sorm import MeanValue, mean_value
+from pipefit.reliability.methods.fosm import MeanValue, mean_value
 from pipefit.reliability.methods.nataf import Correlations, Problem, make_problem
 from pipefit.reliability.result import Reliability, beta_of
 from pipefit.reliability.solvers import Effort, Solver

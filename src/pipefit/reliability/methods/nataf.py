@@ -71,6 +71,12 @@ class Problem:
         """The margin at each column of `scores`."""
         return self.margin_of(self.values(scores), scores.shape[1])
 
+    def shares(self, effects: Array) -> dict[str, float]:
+        """Each variable's share of the margin's variance, from the `effects` of one sd of each."""
+        squares = effects**2 / (effects @ effects)
+        shares = dict(zip(self.laws, squares.tolist(), strict=True))
+        return shares | dict.fromkeys(self.constants, 0.0)
+
     def mirrored(self) -> Problem:
         """The problem whose failure is this one's survival."""
         return replace(self, margin=lambda **values: -np.asarray(self.margin(**values)))
