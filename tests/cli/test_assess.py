@@ -70,3 +70,13 @@ def test_export_prints_or_writes_each_format(example):
     assert json.loads(run(*export, "--format", "csv", "--json"))["text"] == table
     run(*export, "--format", "pystra", "--output", "law.py", "--snapshot", "1")
     assert "\ndistribution = " in Path("law.py").read_text()
+
+
+def test_a_variant_that_misses_is_warned_of_and_named_last():
+    case = Path(__file__).parents[1] / "faults" / "cases" / "one-variant-misses.toml"
+    done = json.loads(run("assess", case, "--json"))
+    assert done["verdict"] == "met"
+    assert done["warnings"] == ["The variant 'south' misses the target, with Pf 0.014."]
+    last = run("assess", case).strip().splitlines()[-1]
+    assert "'south'" in last
+    assert "north" not in last

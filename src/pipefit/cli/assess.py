@@ -3,12 +3,15 @@
 from __future__ import annotations
 
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from pipefit.cli.output import Json, emit_json, errors, say, table, warn
 from pipefit.reliability.cases import summary
+
+if TYPE_CHECKING:
+    from pipefit.schemas.runs import RunRow
 
 _STYLES = {"met": "bold green", "missed": "bold red", "undecided": "bold yellow"}
 
@@ -42,21 +45,20 @@ def assess(
     if as_json:
         emit_json(done.to_dict())
         return
-    show_run(done.row)
     if done.path:
-        say(f"Saved as {done.path}; `pipefit assess {done.run_id}` repeats it.", "dim")
+        show_run(done.row, f"Saved as {done.path}; `pipefit assess {done.run_id}` repeats it.")
     else:
-        say("The run is not saved, since that needs a project.", "dim")
+        show_run(done.row, "The run is not saved, since that needs a project.")
 
 
-def show_run(run: summary.Row) -> None:
+def show_run(run: RunRow, *notes: str) -> None:
     """Print a row of the table of runs: the evidence first, the verdict last."""
     say(run["title"] or run["case"], "bold")
     snapshot = f", laws from snapshot {run['snapshot']}" if run["snapshot"] else ""
     say(f"Limit state {run['limit_state']}, seed {run['seed']}{snapshot}\n")
     for grid in summary.tables(run):
         table(*grid)
-    say("\n".join(summary.notes(run)) + "\n", "dim")
+    say("\n".join([*summary.notes(run), *notes]) + "\n", "dim")
     warn(run["warnings"])
     *lines, last = summary.conclusion(run)
     for line in lines:

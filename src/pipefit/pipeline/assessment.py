@@ -17,11 +17,12 @@ from pipefit.reliability.cases.run import study
 from pipefit.reliability.cases.schema import parse_case
 from pipefit.reliability.cases.variables import naming
 from pipefit.reliability.result import Reliability
-from pipefit.schemas.runs import RUNS
+from pipefit.schemas.runs import RUNS, RunRow
 from pipefit.settings import read_toml
 from pipefit.store.database import Database, open_database
 from pipefit.store.runs import read_run, run_files, save_run
 from pipefit.store.snapshots import CURRENT
+from pipefit.terms import Verdict
 from pipefit.version import VERSION
 
 PathLike = str | os.PathLike[str]
@@ -36,7 +37,7 @@ class Assessment:
     """
 
     results: tuple[Reliability, ...]
-    row: dict[str, Any]
+    row: RunRow
     path: Path | None
 
     @property
@@ -52,7 +53,7 @@ class Assessment:
         return self.row["beta"]
 
     @property
-    def verdict(self) -> str | None:
+    def verdict(self) -> Verdict | None:
         return self.row["verdict"]
 
     @property
@@ -95,7 +96,7 @@ def assess(
     with naming(source.origin):
         results, columns = study(parsed, database)
     created = datetime.now(UTC)
-    row: dict[str, Any] = columns | {
+    row: RunRow = columns | {
         # The random tail keeps apart runs that start at one instant.
         "run_id": f"{created:%Y%m%d-%H%M%S%f}"[:-3] + f"-{uuid.uuid4().hex[:4]}",
         "case": source.name,
@@ -115,7 +116,7 @@ def assess(
         except OSError as error:
             row["warnings"].append(f"The run could not be saved in {home.processed}: {error}.")
     # Through the schema, so that the row is just what a reader of the file gets.
-    return Assessment(results, RUNS.from_rows([row]).to_pylist(maps_as_pydicts="strict")[0], path)
+    return Assessment(results, RUNS.to_rows(RUNS.from_rows([row]))[0], path)
 
 
 @dataclass(frozen=True)

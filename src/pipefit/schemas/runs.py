@@ -46,33 +46,42 @@ class ResultRow(TypedDict, total=False):
     linearity: list[TangentRow] | Null
 
 
-class ComparisonRow(TypedDict, total=False):
+class Answer(TypedDict, total=False):
+    """The result of a case that is solved again with some change."""
+
+    pf: float | Null
+    beta: float | Null
+    verdict: Verdict | Null
+    note: str | Null
+
+
+class _Rival(TypedDict, total=False):
     variable: str | Null
     family: str | Null
     chosen: bool | Null
-    pf: float | Null
-    beta: float | Null
-    verdict: Verdict | Null
-    note: str | Null
 
 
-class DesignRow(TypedDict, total=False):
+class ComparisonRow(_Rival, Answer):
+    pass
+
+
+class _DesignValue(TypedDict, total=False):
     name: str | Null
     value: float | Null
     unit: str | Null
-    pf: float | Null
-    beta: float | Null
-    verdict: Verdict | Null
-    note: str | Null
 
 
-class SweepRow(TypedDict, total=False):
+class DesignRow(_DesignValue, Answer):
+    pass
+
+
+class _SweptInputs(TypedDict, total=False):
     inputs: dict[str, str] | Null
     regression_life: float | Null
-    pf: float | Null
-    beta: float | Null
-    verdict: Verdict | Null
-    note: str | Null
+
+
+class SweepRow(_SweptInputs, Answer):
+    pass
 
 
 class Density(TypedDict, total=False):

@@ -3,18 +3,19 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from typing import get_args
 
 from pipefit.laws.names import in_prose
 from pipefit.mechanics.stresses import THICKEST_WALL
-from pipefit.reliability.cases.schema import Period
 from pipefit.reliability.cases.sensitivity import Alternative
-from pipefit.reliability.cases.summary import PERIOD_WORDS
+from pipefit.reliability.cases.summary import PERIOD_WORDS, failing_variants
 from pipefit.reliability.cases.variables import Inputs
 from pipefit.reliability.cases.verdicts import checked_verdict, verdict
 from pipefit.reliability.limit_states import SOIL_PEAK, VARIABLES
 from pipefit.reliability.result import Reliability
+from pipefit.schemas.runs import SweepRow
+from pipefit.terms import Period
 
 _PARTIAL_SCOPES = ("regime", "mode", "season")
 # A variable with a smaller share of the variance cannot turn a verdict.
@@ -137,6 +138,15 @@ def about_method(result: Reliability, integral: Reliability, target: float | Non
             f"{result.method} gives Pf {result.pf:.2g}, but {integral.method} gives "
             f"{integral.pf:.2g}; add it to the methods."
         )
+
+
+def about_variants(sweep: Sequence[SweepRow]) -> Iterator[str]:
+    """Each variant that does not meet the target."""
+    for name, point in failing_variants(sweep).items():
+        swept = ", ".join(f"{k} {v}" for k, v in point["inputs"].items() if k != "variant")
+        pf = "no Pf" if point["pf"] is None else f"Pf {point['pf']:.2g}"
+        outcome = "misses" if point["verdict"] == "missed" else "may miss"
+        yield f"The variant '{name}' {outcome} the target, with {pf}{swept and f' at {swept}'}."
 
 
 def about_verdict(

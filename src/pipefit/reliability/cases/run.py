@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator
 from dataclasses import asdict
-from typing import Any
+from typing import cast
 
 from pipefit.laws.base import Law
 from pipefit.reliability.cases import doubts, sensitivity
@@ -18,9 +18,18 @@ from pipefit.reliability.cases.variables import DatabaseOpener, Inputs, naming, 
 from pipefit.reliability.cases.verdicts import checked_verdict, deciding, verdict
 from pipefit.reliability.limit_states import VARIABLES
 from pipefit.reliability.result import Reliability
+from pipefit.schemas.runs import (
+    Answer,
+    ComparisonRow,
+    DesignRow,
+    ResultRow,
+    RunRow,
+    SweepRow,
+    VariableRow,
+)
 
 
-def study(case: Case, database: DatabaseOpener) -> tuple[tuple[Reliability, ...], dict[str, Any]]:
+def study(case: Case, database: DatabaseOpener) -> tuple[tuple[Reliability, ...], RunRow]:
     """The result by each method of `case`, and every column of `RUNS` that the case settles."""
     with naming("variables"):
         inputs = resolve(case, database, known={}, means={})
@@ -44,8 +53,11 @@ def study(case: Case, database: DatabaseOpener) -> tuple[tuple[Reliability, ...]
         if target is not None:
             warnings += doubts.about_period(each, case.target_period)
         warnings += doubts.about_inputs(each)
+    sweep = [_swept(case, point) for point in points]
+    warnings += doubts.about_variants(sweep)
     with naming("design"):
         design = list(answers(case, scenario.for_studies(), main))
+    curves = densities(scenario)
     return tuple(results.values()), {
         "title": case.title,
         "seed": case.seed,
@@ -63,22 +75,28 @@ def study(case: Case, database: DatabaseOpener) -> tuple[tuple[Reliability, ...]
         "results": [_result(result, target) for result in results.values()],
         "details": scenario.details(),
         "comparison": [
-            {"variable": a.variable, "family": a.family, "chosen": a.chosen}
-            | _brief(a.result, target)
+            ComparisonRow(
+                variable=a.variable, family=a.family, chosen=a.chosen, **_brief(a.result, target)
+            )
             for a in alternatives
         ],
         "design": [
-            {"name": a.name, "value": a.value, "unit": a.unit}
-            | _brief(a.result, target if a.name == "snip_wall" else None, a.note)
+            DesignRow(
+                name=a.name,
+                value=a.value,
+                unit=a.unit,
+                **_brief(a.result, target if a.name == "snip_wall" else None, a.note),
+            )
             for a in design
         ],
-        "sweep": [_swept(case, point) for point in points],
-        **densities(scenario),
+        "sweep": sweep,
+        "stress": curves["stress"],
+        "strength": curves["strength"],
         "warnings": list(dict.fromkeys([*warnings, *sweep_warnings])),
     }
 
 
-def _variables(inputs: Inputs) -> Iterator[dict[str, Any]]:
+def _variables(inputs: Inputs) -> Iterator[VariableRow]:
     for name, value in inputs.scenario.values.items():
         yield {
             "name": name,
@@ -91,15 +109,14 @@ def _variables(inputs: Inputs) -> Iterator[dict[str, Any]]:
         }
 
 
-def _result(result: Reliability, target: float | None) -> dict[str, Any]:
+def _result(result: Reliability, target: float | None) -> ResultRow:
     fields = asdict(result)
     del fields["out_of_reach"]  # the reason and the verdict say it
-    return fields | {"log_reliability": result.log_reliability, "verdict": verdict(result, target)}
+    row = cast(ResultRow, fields)
+    return row | {"log_reliability": result.log_reliability, "verdict": verdict(result, target)}
 
 
-def _brief(
-    result: Reliability | None, target: float | None, note: str | None = None
-) -> dict[str, Any]:
+def _brief(result: Reliability | None, target: float | None, note: str | None = None) -> Answer:
     if result is None:
         return {"note": note}
     return {
@@ -110,11 +127,11 @@ def _brief(
     }
 
 
-def _swept(case: Case, point: SweepPoint) -> dict[str, Any]:
+def _swept(case: Case, point: SweepPoint) -> SweepRow:
     result = point.inputs.scenario.for_studies().solve(case.method_of_studies)
     beyond = ", ".join(doubts.beyond_the_data(point.inputs, result))
     note = result.reason or (f"design point beyond the data: {beyond}" if beyond else None)
-    row = {"inputs": point.labels, **_brief(result, case.target_pf, note)}
+    row = SweepRow(inputs=point.labels, **_brief(result, case.target_pf, note))
     if case.design.life_coefficients and row["pf"] is not None:
         row["regression_life"] = regression_life(case.design.life_coefficients, row["pf"])
     return row

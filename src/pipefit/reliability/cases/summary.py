@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping, Sequence
-from typing import Any, NamedTuple
+from collections.abc import Iterator, Sequence
+from typing import TYPE_CHECKING, Any, NamedTuple
 
-Row = Mapping[str, Any]
+if TYPE_CHECKING:
+    from pipefit.schemas.runs import Answer, ResultRow, RunRow, SweepRow
 
 PERIOD_WORDS = {
     "point_in_time": "a point in time",
@@ -43,7 +44,7 @@ class Grid(NamedTuple):
     rows: Sequence[Sequence[Any]]
 
 
-def tables(run: Row) -> list[Grid]:
+def tables(run: RunRow) -> list[Grid]:
     """The tables of a row of `runs`, without those and the columns that are empty."""
     details = [(_DETAIL_LABELS[key], v) for key, v in run["details"].items() if v is not None]
     compared = [
@@ -64,7 +65,7 @@ def tables(run: Row) -> list[Grid]:
     return [_filled(grid) for grid in grids if grid.rows]
 
 
-def notes(run: Row) -> list[str]:
+def notes(run: RunRow) -> list[str]:
     """Where the inputs came from, and what each method has to add to its figures."""
     stored = [f"{v['name']} from {v['law_id']}" for v in run["variables"] if v["law_id"]]
     constants = [
@@ -79,7 +80,7 @@ def notes(run: Row) -> list[str]:
     return lines
 
 
-def conclusion(run: Row) -> list[str]:
+def conclusion(run: RunRow) -> list[str]:
     """The answer in a few sentences: Pf first, and the verdict last if there is a target."""
     if run["beta"] is None:
         lines = ["There is no Pf; the warnings say why."]
@@ -95,17 +96,20 @@ def conclusion(run: Row) -> list[str]:
     if run["verdict"]:
         target = f"{run['target_pf']:g} for {PERIOD_WORDS[run['target_period']]}"
         but = f", but not surely: {'; '.join(found)}" if (found := doubts(run)) else ""
+        if run["verdict"] != "met" and (named := _named(failing_variants(run["sweep"]))):
+            but = f", and not met by {named}"
         lines.append(f"The target, {target}, is {run['verdict']}{but}.")
     return lines
 
 
-def doubts(run: Row) -> list[str]:
+def doubts(run: RunRow) -> list[str]:
     """Why a target that the run meets may yet be missed."""
     if run["verdict"] != "met":
         return []
     periods, period = list(PERIOD_WORDS), run["reference_period"] or run["target_period"]
     interval = run["sample_interval"]
     checks = {
+        f"it is not met by {(named := _named(failing_variants(run['sweep'])))}": named,
         "Pf is for a shorter time": periods.index(period) < periods.index(run["target_period"]),
         "the finite samples allow a miss": interval and interval[1] > run["target_pf"],
         "another law misses it": any(r["verdict"] == "missed" for r in run["comparison"]),
@@ -113,7 +117,21 @@ def doubts(run: Row) -> list[str]:
     return [doubt for doubt, holds in checks.items() if holds]
 
 
-def _remarks(result: Row, deciding: str) -> Iterator[str]:
+def failing_variants(sweep: Sequence[SweepRow]) -> dict[str, SweepRow]:
+    """The worst point of each variant that does not meet the target, the worst variant first."""
+    failing: dict[str, SweepRow] = {}
+    for point in sorted(sweep, key=lambda point: -(point["pf"] or 0)):
+        if "variant" in point["inputs"] and point["verdict"] not in (None, "met"):
+            failing.setdefault(point["inputs"]["variant"], point)
+    return failing
+
+
+def _named(variants: dict[str, SweepRow]) -> str:
+    names = ", ".join(f"'{name}'" for name in variants)
+    return names and f"the variant{'s' * (len(variants) > 1)} {names}"
+
+
+def _remarks(result: ResultRow, deciding: str) -> Iterator[str]:
     if result["method"] != deciding:  # whose remarks are among the run's warnings
         if result["reason"]:
             yield result["reason"] + "."
@@ -138,7 +156,7 @@ def _span(interval: Sequence[float] | None) -> str | None:
     return " to ".join(f"{end:.2e}" if end else "0" for end in interval) if interval else None
 
 
-def _answer(row: Row) -> tuple[str | None, ...]:
+def _answer(row: Answer) -> tuple[str | None, ...]:
     return _probability(row["pf"]), _written(row["beta"], ".3f"), row["verdict"], row["note"]
 
 
@@ -148,14 +166,14 @@ def _filled(grid: Grid) -> Grid:
     return Grid(grid.title, [grid.columns[i] for i in kept], rows)
 
 
-def _variables(run: Row) -> Grid:
+def _variables(run: RunRow) -> Grid:
     [main] = (result for result in run["results"] if result["method"] == run["method"])
     point, shares = main["design_point"], main["shares"]
     random = {v["name"]: v for v in run["variables"] if v["family"] != "constant"}
     names = dict.fromkeys([*random, *(name for name, share in shares.items() if share)])
     rows = []
     for name in sorted(names, key=lambda name: -shares.get(name, 0)):
-        v = random.get(name, {"family": "peak", "unit": "sd"})
+        v = random.get(name) or {"family": "peak", "unit": "sd"}
         law = (v["family"], v.get("mean"), v.get("std"), v["unit"] or None)
         rows.append((name, *law, point.get(name), _written(shares.get(name), ".1%")))
     return Grid(
@@ -163,7 +181,7 @@ def _variables(run: Row) -> Grid:
     )
 
 
-def _results(results: Sequence[Row]) -> Grid:
+def _results(results: Sequence[ResultRow]) -> Grid:
     rows = []
     for r in results:
         bound = r["beta"] is None and r["pf"] is not None and r["pf"] < 1
@@ -173,7 +191,7 @@ def _results(results: Sequence[Row]) -> Grid:
     return Grid("Results", ("Method", "Pf", "95 % interval", "Beta", "-log10 Pf", "Target"), rows)
 
 
-def _sweep(points: Sequence[Row]) -> Grid:
+def _sweep(points: Sequence[SweepRow]) -> Grid:
     """Beta in a grid where two short axes allow that, and else one row a point."""
     axes = list(points[0]["inputs"])
     plain = all(p["beta"] is not None and p["regression_life"] is None for p in points)

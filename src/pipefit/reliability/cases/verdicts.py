@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable
 
 from pipefit.reliability.result import Reliability
+from pipefit.terms import Verdict
 
 _SOUNDEST_FIRST = (
     "interference",
@@ -18,7 +19,7 @@ _SOUNDEST_FIRST = (
 )
 
 
-def verdict(result: Reliability, target_pf: float | None) -> str | None:
+def verdict(result: Reliability, target_pf: float | None) -> Verdict | None:
     """met, missed, or undecided when the result's interval holds the target or there is none.
 
     Bounded laws that allow no failure decide nothing: they would pass any pipe.
@@ -33,7 +34,7 @@ def verdict(result: Reliability, target_pf: float | None) -> str | None:
 
 def checked_verdict(
     result: Reliability, integral: Reliability, target_pf: float | None
-) -> str | None:
+) -> Verdict | None:
     """The verdict of `result`, unless it passes a pipe that the `integral` fails."""
     own = verdict(result, target_pf)
     return "undecided" if own == "met" and verdict(integral, target_pf) == "missed" else own
