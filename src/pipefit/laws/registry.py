@@ -8,13 +8,14 @@ from typing import Any
 
 from pipefit.errors import InputError, nearest
 from pipefit.laws.base import Law
-from pipefit.laws.families.extreme_value import Gev, Gumbel, GumbelMin, Weibull
+from pipefit.laws.families.extreme_value import Gev, Gumbel, GumbelMin
 from pipefit.laws.families.gamma import Gamma
 from pipefit.laws.families.gram_charlier import GramCharlier
 from pipefit.laws.families.mixture import Mixture
 from pipefit.laws.families.normal import Constant, Lognormal, Normal
 from pipefit.laws.families.parametric import Parametric
 from pipefit.laws.families.truncated import within
+from pipefit.laws.families.weibull import Weibull
 from pipefit.laws.names import FAMILY_NAMES
 from pipefit.laws.sample import check_bounds
 

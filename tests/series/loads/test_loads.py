@@ -9,7 +9,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import stats
 
-from pipefit.series.loads.peaks_over_threshold import period_peaks, time_above, yearly_tail
+from pipefit.series.loads.block_maxima import period_peaks
+from pipefit.series.loads.peaks_over_threshold import time_above, yearly_tail
 from pipefit.series.loads.rainflow import bin_cycles, rainflow
 from pipefit.series.log import Log
 from pipefit.series.operation.modes import MOST_MODES, group_modes

@@ -13,7 +13,8 @@ from pipefit.laws.fitting import Fit, fit_sample
 from pipefit.laws.registry import law_from_moments
 from pipefit.laws.sample import make_sample
 from pipefit.schemas.timeseries import EXTREMES, ExtremeRow
-from pipefit.series.loads.peaks_over_threshold import period_peaks, yearly_tail
+from pipefit.series.loads.block_maxima import period_peaks
+from pipefit.series.loads.peaks_over_threshold import yearly_tail
 from pipefit.series.log import Log
 
 Bounds = tuple[float, float] | None

@@ -1,4 +1,4 @@
-"""The laws of maxima and minima: Gumbel both ways, Weibull and the generalised extreme value."""
+"""The laws of maxima and minima: Gumbel both ways, and the generalised extreme value."""
 
 from __future__ import annotations
 
@@ -11,12 +11,12 @@ import numpy as np
 from scipy.special import gamma, log_ndtr, zeta
 
 from pipefit.arrays import Array
-from pipefit.laws.families.parametric import Parametric, moments, shifted, variation
+from pipefit.laws.families.parametric import Parametric, moments
 
 _GUMBEL_STD = math.pi / math.sqrt(6)
 
 
-class _ExtremeValue(Parametric):
+class ExtremeValue(Parametric):
     """A law whose variate y(x) has the standard Gumbel law of maxima, exp(-exp(-y))."""
 
     # 1 where y rises with x, as for maxima; -1 where it falls, as for minima.
@@ -59,7 +59,7 @@ class _ExtremeValue(Parametric):
         return self._value(-np.log(-log_ndtr(self.side * u)))
 
 
-class Gumbel(_ExtremeValue):
+class Gumbel(ExtremeValue):
     """Gumbel's law of maxima."""
 
     name = "gumbel"
@@ -127,62 +127,7 @@ class GumbelMin(Gumbel):
     side = -1
 
 
-class Weibull(_ExtremeValue):
-    """The probability above x is exp(-((x - shift) / scale) ** shape)."""
-
-    name = "weibull"
-    positive = True
-    side = -1
-
-    def __init__(self, shape: float, scale: float, shift: float = 0.0) -> None:
-        self.shape, self.scale, self.shift = float(shape), float(scale), float(shift)
-        self._check(min(self.shape, self.scale), self.shape + self.scale + self.shift)
-
-    @property
-    def parameters(self) -> dict[str, Any]:
-        return shifted(self.shift, shape=self.shape, scale=self.scale)
-
-    @classmethod
-    def estimate(cls, x: Array, shares: Array) -> Self:
-        of_logs = GumbelMin.estimate(np.log(x), shares)
-        return cls(1 / of_logs.scale, math.exp(of_logs.location))
-
-    @classmethod
-    def from_moments(cls, mean: float, std: float) -> Self:
-        wanted = variation(cls.name, mean, std)
-        # The coefficient of variation is close to a power of the shape, so this contracts fast.
-        power = min(wanted, 3.0)
-        for _ in range(100):
-            power *= (wanted / _gamma_spread(power)) ** (1 / max(power, 1.0))
-        return cls(1 / power, mean / math.gamma(1 + power))
-
-    def moved(self, step: Sequence[float]) -> Self:
-        scale = self.scale * math.exp(step[0] / self.shape)
-        return type(self)(self.shape * math.exp(-step[1]), scale, self.shift)
-
-    def affine(self, scale: float, shift: float) -> Weibull:
-        return Weibull(self.shape, self.scale * scale, self.shift * scale + shift)
-
-    def support(self) -> tuple[float, float]:
-        return self.shift, math.inf
-
-    def _variate(self, x: Array) -> Array:
-        return -self.shape * np.log(np.maximum(x - self.shift, 0.0) / self.scale)
-
-    def _value(self, y: Array) -> Array:
-        return self.shift + self.scale * np.exp(-y / self.shape)
-
-    def _log_slope(self, y: Array) -> Array:
-        return math.log(self.shape / self.scale) + y / self.shape
-
-    def mean(self) -> float:
-        return self.shift + self.scale * float(gamma(1 + 1 / self.shape))
-
-    def std(self) -> float:
-        return self.scale * float(gamma(1 + 1 / self.shape)) * _gamma_spread(1 / self.shape)
-
-
-class Gev(_ExtremeValue):
+class Gev(ExtremeValue):
     """The generalised extreme value law of maxima.
 
     A positive `shape` is a heavy upper tail and a negative one an upper end: scipy's `c` is its
@@ -249,11 +194,11 @@ class Gev(_ExtremeValue):
             return math.inf
         if abs(self.shape) < 1e-100:
             return self.scale * _GUMBEL_STD
-        spread = _gamma_spread(-self.shape) / abs(self.shape)
+        spread = gamma_spread(-self.shape) / abs(self.shape)
         return self.scale * float(gamma(1 - self.shape)) * spread
 
 
-def _gamma_spread(power: float) -> float:
+def gamma_spread(power: float) -> float:
     """The coefficient of variation of a standard exponential variate raised to `power`."""
     if abs(power) < 1e-3:
         # The difference below would lose its digits; this is its series.

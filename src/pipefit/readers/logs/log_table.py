@@ -14,16 +14,9 @@ from pipefit.readers.logs.channel_selection import choose
 from pipefit.readers.logs.channels import Channel, depth_of, find_channels, with_evident_roles
 from pipefit.readers.logs.quality_codes import bad_rows, is_verdict
 from pipefit.readers.logs.tracks import Track
+from pipefit.readers.parsing.missing_values import EMPTY, MISSING, coded_missing, why_no_number
 from pipefit.readers.parsing.text import filled
-from pipefit.readers.parsing.unit_conversion import (
-    EMPTY,
-    MISSING,
-    Measured,
-    coded_missing,
-    measure,
-    to_stored,
-    why_no_number,
-)
+from pipefit.readers.parsing.unit_conversion import Measured, measure, to_stored
 from pipefit.readers.tables.table import Column, Table, find_called
 from pipefit.readers.tables.vocabulary import words
 from pipefit.readers.times.time_columns import Timeline, find_timelines

@@ -9,9 +9,10 @@ import numpy as np
 
 from pipefit.arrays import Array
 from pipefit.readers.context import Account, at_lines, general_unit, own_unit
+from pipefit.readers.parsing.missing_values import coded_missing
 from pipefit.readers.parsing.route_projection import along_route
 from pipefit.readers.parsing.text import as_text, cells_of, filled, share
-from pipefit.readers.parsing.unit_conversion import coded_missing, measure
+from pipefit.readers.parsing.unit_conversion import measure
 from pipefit.readers.tables.table import Column, Table
 from pipefit.readers.tables.vocabulary import words
 from pipefit.units import find_unit

@@ -13,16 +13,14 @@ from pipefit.errors import InputError
 from pipefit.quantities import QUANTITIES
 from pipefit.readers.context import Account, hinted_unit, listing
 from pipefit.readers.parsing.chainage import coordinate_columns, find_positions, lengths
+from pipefit.readers.parsing.missing_values import MISSING, coded_missing, why_no_number
 from pipefit.readers.parsing.text import as_text, encode, filled, is_number, matching, share
 from pipefit.readers.parsing.unit_conversion import (
-    MISSING,
     choose_unit,
-    coded_missing,
     measure,
     missing_unit,
     stored_unit,
     to_stored,
-    why_no_number,
 )
 from pipefit.readers.specimens.attributes import read_attributes
 from pipefit.readers.tables.table import Column, Table

@@ -1,4 +1,4 @@
-"""The case file, checked. Its variables stay as written until `inputs` gives them laws."""
+"""The case file, checked. Its variables stay as written until `variables` gives them laws."""
 
 from __future__ import annotations
 
@@ -23,9 +23,9 @@ from pipefit.reliability.limit_states import (
     LimitState,
 )
 from pipefit.reliability.solvers import METHODS, Effort
+from pipefit.terms import Period
 from pipefit.units import parse_quantity
 
-Period = Literal["point_in_time", "day", "month", "year"]
 Number = Annotated[float, Field(strict=True, allow_inf_nan=False)]
 Positive = Annotated[Number, Field(gt=0)]
 Stress = Annotated[float, BeforeValidator(lambda text: parse_quantity(text, "MPa")), Field(gt=0)]
