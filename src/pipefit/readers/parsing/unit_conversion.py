@@ -4,17 +4,18 @@ from __future__ import annotations
 
 import re
 from dataclasses import dataclass, replace
+from itertools import pairwise
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from pipefit.arrays import Array, IntArray
+from pipefit.arrays import Array, BoolArray, IntArray
 from pipefit.errors import InputError
 from pipefit.quantities import STORED_UNIT
-from pipefit.readers.context import Account, general_unit, hinted_unit, listing
+from pipefit.readers.context import Account, at_lines, general_unit, hinted_unit, listing
 from pipefit.readers.parsing.numbers import parse_numbers
-from pipefit.readers.parsing.text import Cells, distinct
+from pipefit.readers.parsing.text import Cells, as_text, distinct
 from pipefit.readers.tables.column_names import Label, is_unit
 from pipefit.readers.tables.table import Column, Table
 from pipefit.readers.tables.vocabulary import words
@@ -25,50 +26,72 @@ _WITH_UNIT = r"^(?P<number>[-+−]?[\d.,' ]*\d) ?(?P<unit>[^\d\s.,+eE-].{0,11})$
 
 @dataclass(frozen=True)
 class Measured:
-    """A column's numbers as written. `units` and `codes` give each row's unit, if rows have one."""
+    """A column's numbers as written. `units` and `codes` give each row's unit, if rows have one.
+
+    A row that has none has the unit "". `in_cells` says that some units share a number's cell.
+    """
 
     column: Column
     numbers: Array
     units: list[str]
     codes: IntArray | None
+    in_cells: bool = False
+
+    def by_unit(self, rows: IntArray | slice) -> dict[str, BoolArray]:
+        """Which of `rows` hold a number in each unit, the commonest unit first."""
+        if self.codes is None:
+            return {}
+        codes, read = self.codes[rows], np.isfinite(self.numbers[rows])
+        counts = np.bincount(codes[read])
+        used = np.argsort(-counts, kind="stable")[: np.count_nonzero(counts)]
+        return {self.units[code]: read & (codes == code) for code in used}
 
     def units_at(self, rows: IntArray | slice) -> list[str]:
         """The units that are written beside the numbers of `rows`."""
-        if self.codes is None:
-            return []
-        used = np.bincount(self.codes[rows][np.isfinite(self.numbers[rows])])
-        return [self.units[code] for code in np.flatnonzero(used) if self.units[code]]
+        return list(filter(None, self.by_unit(rows)))
 
 
 def measure(column: Column, table: Table, account: Account) -> Measured:
     """The numbers of `column`, with units from its cells ("5.4 MPa") or from a unit column."""
-    cells, units = column.cells, _unit_column(column, table)
-    suffixes = (re.match(_WITH_UNIT, text) for text in column.sample)
-    if any(found and find_unit(found["unit"]) for found in suffixes):
-        numbers, suffix = pc.extract_regex(cells, _WITH_UNIT).combine_chunks().flatten()
-        known = pa.array(
-            [text for text in pc.unique(suffix).to_pylist() if text and find_unit(text)]
+    units = _unit_column(column, table)
+    if not _any_with_unit(column.sample):
+        values = parse_numbers(column, table, account)
+        unread = (
+            column.text_at(np.flatnonzero(np.isnan(values))) if np.isnan(values).any() else None
         )
-        has_unit = pc.is_in(suffix, known.cast(pa.string()))
-        cells = pc.if_else(has_unit, numbers, cells)
-        units = pc.if_else(has_unit, suffix, pa.chunked_array([pa.repeat("", len(cells))]))
-    values = parse_numbers(
-        column if cells is column.cells else replace(column, cells=cells), table, account
-    )
-    names, codes = ([], None) if units is None else distinct(units)
-    return Measured(column, values, names, codes)
+        if unread is None or not _any_with_unit(pc.unique(unread).to_pylist()):
+            names, codes = ([], None) if units is None else distinct(units)
+            return Measured(column, values, names, codes)
+    numbers, suffix = pc.extract_regex(column.cells, _WITH_UNIT).combine_chunks().flatten()
+    known = [text for text in pc.unique(suffix).to_pylist() if text and find_unit(text)]
+    has_unit = pc.is_in(suffix, pa.array(known, pa.string()))
+    if units is None:
+        units = pa.chunked_array([pa.repeat("", len(suffix))])
+    bare = replace(column, cells=pc.if_else(has_unit, numbers, column.cells))
+    names, codes = distinct(pc.if_else(has_unit, suffix, as_text(units)))
+    return Measured(column, parse_numbers(bare, table, account), names, codes, in_cells=True)
+
+
+def _any_with_unit(texts: list[str]) -> bool:
+    suffixes = (re.match(_WITH_UNIT, text) for text in texts)
+    return any(found and find_unit(found["unit"]) for found in suffixes)
 
 
 def _unit_column(column: Column, table: Table) -> Cells | None:
     units = table.with_role("unit")
     if not units or column.label.unit_text:
         return None
-    after = [unit for unit in units if table.columns.index(unit) == table.columns.index(column) + 1]
+    after = _units_after(column, table)
     if after or column.label.role == "value" or len(units) == 1:
         found = (after or units)[0]
         # "Unit" may also name a machine.
         return found.cells if after or any(map(find_unit, found.sample)) else None
     return None
+
+
+def _units_after(column: Column, table: Table) -> list[Column]:
+    neighbours = pairwise(table.columns)
+    return [unit for left, unit in neighbours if left is column and unit in table.with_role("unit")]
 
 
 def stored_unit(quantity: str) -> Unit:
@@ -113,6 +136,35 @@ def missing_unit(names: list[str], quantity: str) -> InputError:
     )
 
 
+def _lent_unit(
+    measured: Measured, groups: dict[str, BoolArray], dimension: str, table: Table, account: Account
+) -> str:
+    """The unit that bare numbers may borrow from the other rows, under a header that has none."""
+    written = list(filter(None, groups))
+    if len(written) != 1 or "" not in groups:
+        return ""
+    # A column of units may be filled in its first row only.
+    heads = not measured.in_cells and groups[written[0]].argmax() < groups[""].argmax()
+    prevails = next(iter(groups)) and not default_unit(dimension, table, account)
+    return written[0] if heads or prevails else ""
+
+
+def _warn_of_rival_units(column: Column, table: Table, account: Account) -> None:
+    """A column of units that gainsays the header may belong to the reading before conversion."""
+    label, own = column.label, find_unit(column.label.unit_text)
+    if own is None or hinted_unit(label, account):
+        return
+    for units in _units_after(column, table):
+        texts, codes = distinct(units.cells)
+        for code, text in enumerate(texts):
+            if (unit := find_unit(text)) and unit.dimension == own.dimension and unit != own:
+                account.warn(
+                    f"'{label.name}' is read in its header's unit, {label.unit_text}, though "
+                    f"'{units.label.name}' says {text} at {at_lines(table.lines[codes == code], 3)}"
+                    ". If those rows are right, take the unit out of the header."
+                )
+
+
 def to_stored(
     measured: Measured,
     rows: IntArray | slice,
@@ -121,12 +173,15 @@ def to_stored(
     table: Table,
     account: Account,
 ) -> Array:
-    """The numbers of `rows` in the stored unit; NaN where a row's own unit is of no use."""
-    numbers, target = measured.numbers[rows], stored_unit(quantity)
-    written = measured.units_at(rows)
+    """The numbers of `rows` in the stored unit; NaN where a row's own unit is of no use.
 
-    def converted(values: Array, stated: str) -> Array | None:
-        text = choose_unit(label, stated, target.dimension, table, account)
+    A unit beside a number holds for that number alone. The others take the column's.
+    """
+    numbers, target = measured.numbers[rows], stored_unit(quantity)
+    groups = measured.by_unit(rows)
+    _warn_of_rival_units(measured.column, table, account)
+
+    def converted(values: Array, text: str) -> Array | None:
         unit = find_unit(text)
         if unit and unit.dimension == "compressibility" and quantity == "oedometer_modulus":
             account.note("units", label.name, text)
@@ -147,17 +202,24 @@ def to_stored(
         with np.errstate(over="ignore"):
             return rescale(values, unit, target, difference=quantity == "temperature_difference")
 
-    if len(written) > 1 and measured.codes is not None:
+    bare = label.unit_text or _lent_unit(measured, groups, target.dimension, table, account)
+    stated = next(iter(groups), "") or bare
+    usual = choose_unit(label, stated, target.dimension, table, account)
+    if len(groups) > 1:
         values = np.full(len(numbers), np.nan)
-        for text in [*written, ""]:
-            if text in measured.units:
-                same = measured.codes[rows] == measured.units.index(text)
-                part = converted(numbers[same], text or label.unit_text)
-                values[same] = np.nan if part is None else part
-        return values
-    stated = written[0] if written else label.unit_text
-    whole = converted(numbers, stated)
-    if whole is not None:
+        for text, same in reversed(groups.items()):
+            # A setting overrules the column's usual unit, and not a row that differs from it.
+            differs = find_unit(text) not in (None, find_unit(stated))
+            unit = (
+                text
+                if differs
+                else choose_unit(label, text or bare, target.dimension, table, account)
+            )
+            part = converted(numbers[same], unit)
+            values[same] = np.nan if part is None else part
+        if usual:
+            return values
+    elif (whole := converted(numbers, usual)) is not None:
         return whole
     if not stated and not hinted_unit(label, account):
         raise missing_unit([label.name], quantity)

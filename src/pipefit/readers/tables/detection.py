@@ -21,7 +21,13 @@ from pipefit.readers.parsing.text import (
 )
 from pipefit.readers.tables.broken_rows import whole_rows
 from pipefit.readers.tables.column_names import is_unit, parse_label
-from pipefit.readers.tables.header_rows import facts_in, labels_of, names_known
+from pipefit.readers.tables.header_rows import (
+    facts_in,
+    labels_of,
+    names_known,
+    restates_units,
+    with_units,
+)
 from pipefit.readers.tables.table import Column, Fact, Grid, Row, Table
 
 _HEAD_ROWS = (60, 1000)
@@ -32,11 +38,23 @@ _FORMAT_LINES = ("TOA5", "#datatype", "#group", "#default")  # Campbell's and In
 
 @dataclass(frozen=True)
 class _Section:
-    """Rows of a grid: the lines above the header start at `top`, and the data at `start`."""
+    """Rows of a grid: the lines above the header start at `top`, and the data at `start`.
+
+    With `units`, which are later rows of units under the same header, the data follow the last.
+    """
 
     top: int
     header: int | None
     start: int
+    units: tuple[int, ...] = ()
+
+    @property
+    def first_row(self) -> int:
+        return self.units[-1] if self.units else self.top
+
+    @property
+    def first_data(self) -> int:
+        return self.units[-1] + 1 if self.units else self.start
 
 
 def find_tables(grid: Grid, account: Account) -> list[Table]:
@@ -45,7 +63,7 @@ def find_tables(grid: Grid, account: Account) -> list[Table]:
     if first is None:
         return []
     sections = [first, *_later_sections(grid, first, account)]
-    stops = [section.top for section in sections[1:]] + [len(grid.lines)]
+    stops = [section.first_row for section in sections[1:]] + [len(grid.lines)]
     parts: dict[object, list[Table]] = {}
     tables: list[Table] = []
     for section, stop in zip(sections, stops, strict=True):
@@ -175,9 +193,16 @@ def _later_sections(grid: Grid, first: _Section, account: Account) -> list[_Sect
     header = grid.rows(first.header, first.header + 1)[0] if first.header is not None else None
     sections: list[_Section] = []
     for index, row in zip(suspects.tolist(), grid.rows_at(suspects), strict=True):
-        floor = (sections[-1] if sections else first).start
+        last = sections[-1] if sections else first
+        floor = last.first_data
         if index <= floor or any(map(is_date, row)):
             continue
+        if row != header and restates_units(row, data):
+            below = grid.rows(index + 1, index + 2)
+            if below and not _is_words(below[0], below[0], kind):
+                sections.append(replace(last, units=(*last.units, index)))
+                limits.check(len(sections), limits.TABLES, "headers")
+                continue
         after_gap = grid.lines[index] > grid.lines[index - 1] + 1
         if row != header and not _is_new_header(row, header, after_gap, account):
             continue
@@ -209,11 +234,14 @@ def _is_new_header(row: Row, header: Row | None, after_gap: bool, account: Accou
 
 def _table(grid: Grid, section: _Section, stop: int, account: Account) -> Table:
     rows = grid.rows(section.top, section.start)
-    data = grid.rows(section.start, min(section.start + _ROWS_JUDGED, stop))
+    start = section.first_data
+    data = grid.rows(start, min(start + _ROWS_JUDGED, stop))
     lines = grid.lines[section.top : section.start].tolist()
     at = len(rows) if section.header is None else section.header - section.top
     labels, units_row = labels_of(rows, at, data, account.kind)
-    start = section.start
+    for index in section.units:
+        warnings = account if index == section.first_row else account.draft()
+        labels = with_units(labels, grid.rows(index, index + 1)[0], grid.lines[index], warnings)
     numbering = [cell for cell in data[0] if cell]
     if len(numbering) > 2 and numbering == [str(n + 1) for n in range(len(numbering))]:
         start += section.header is not None  # forms number their columns under the names
@@ -221,6 +249,8 @@ def _table(grid: Grid, section: _Section, stop: int, account: Account) -> Table:
     facts = facts_in(rows[:at], lines, account.kind)
     header_line = None if section.header is None else lines[at]
     table = Table(columns, grid.lines[start:stop], facts, grid.delimiter, header_line)
+    if section.units:
+        return whole_rows(table, grid, account)
     for row, line in zip(rows[:at], lines, strict=False):
         if _dated(row):
             account.reject([line], "above the header", text=_joined_text(row))

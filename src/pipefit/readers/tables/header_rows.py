@@ -107,6 +107,27 @@ def _is_units(row: Row, names: Row, kind: str) -> bool:
     )
 
 
+def restates_units(row: Row, data: list[Row]) -> bool:
+    """Whether a row among the `data` of a table gives its columns their units anew."""
+    numeric = [any(map(is_number, cells)) for cells in zip(*data, strict=True)]
+    over_numbers = [cell for cell, number in zip(row, numeric, strict=True) if cell and number]
+    # A lone letter in the first column names a specimen, and MM is a code for "missing".
+    units = [cell for cell in over_numbers if find_unit(cell.strip("()[] ")) and cell != "MM"]
+    return not any(map(is_value, row)) and any(len(cell) > 1 or cell != row[0] for cell in units)
+
+
+def with_units(labels: list[Label], row: Row, line: int, account: Account) -> list[Label]:
+    """`labels` under the units that `row` states. A column for which it has none keeps its own."""
+    changed = []
+    for label, cell in zip(labels, row, strict=True):
+        text = cell.strip("()[] ")
+        if find_unit(text) and find_unit(text) != label.unit and label.role != "time":
+            account.warn(f"'{label.name}' is in {text} from line {line} on, as that line says.")
+            label = replace(label, unit_text=text)
+        changed.append(label)
+    return changed
+
+
 def _spread(row: Row) -> Row:
     """`row` with each cell carried to the right, over the blanks that merging leaves."""
     spread = row[:1]
