@@ -1,8 +1,7 @@
 """The flows that write a project's database."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -11,13 +10,11 @@ from prefect.context import FlowRunContext
 from prefect.settings import get_current_settings
 from prefect.task_runners import ThreadPoolTaskRunner
 
-from pipefit.pipeline.case_reruns import cases_due, mark_assessed
-from pipefit.pipeline.outcome import Outcome, describe_outcome
-from pipefit.pipeline.progress import counted
-from pipefit.pipeline.workspace import writing
+from pipefit.pipeline.order import run_refresh
+from pipefit.pipeline.outcome import Outcome
+from pipefit.pipeline.records import CaseHeadline, Plan
 from pipefit.processes.cluster import check_cluster
 from pipefit.processes.workers import count_workers, worker_pool
-from pipefit.project import Project
 from pipefit.tasks import steps
 from pipefit.tasks.summary import summarise
 
@@ -37,13 +34,7 @@ def refresh_flow(
     `workers` is a number of processes, or None to choose by the size of the work. `dask` is the
     address of a Dask scheduler to use instead.
     """
-    place = Project.at(project)
-    with writing(project) as work:
-        outcome = _update(work, workers, dask, analyse=True)
-        if due := cases_due(place):
-            runs = (steps.rerun(case, str(place.root)) for case in due)
-            outcome = replace(outcome, cases=counted("Assessing cases", runs, len(due)))
-            mark_assessed(place)
+    outcome = run_refresh(project, _TaskSteps(workers, dask))
     summarise(outcome)
     return outcome
 
@@ -53,24 +44,42 @@ def ingest_flow(
     project: str | Path = ".", workers: int | None = 1, dask: str | None = None
 ) -> Outcome:
     """Store the readings of new and changed raw files. Their laws are stale until a refresh."""
-    with writing(project) as work:
-        outcome = _update(work, workers, dask, analyse=False)
+    outcome = run_refresh(project, _TaskSteps(workers, dask), analysing=False)
     summarise(outcome)
     return outcome
 
 
-def _update(work: str, workers: int | None, dask: str | None, analyse: bool) -> Outcome:
-    plan = steps.plan(work)
-    if plan.idle:
-        return describe_outcome(work)
-    with _runner(work, count_workers(workers, plan.size), dask) as runner:
-        ingests = runner.map(steps.ingest, {"work": unmapped(work), "batch": plan.batches})
-        counted("Reading batches of files", (future.result() for future in ingests), len(ingests))
-        due = steps.register(work)
-        if analyse:
-            analyses = runner.map(steps.analyse, {"work": unmapped(work), "series_id": due})
-            counted("Analysing series", (future.result() for future in analyses), len(analyses))
-    return steps.commit(work, analyse)
+class _TaskSteps:
+    """The steps as Prefect's tasks."""
+
+    def __init__(self, workers: int | None, dask: str | None) -> None:
+        self._asked, self._dask = workers, dask
+        self._runner: Any = None
+
+    def plan(self, work: str) -> Plan:
+        return steps.plan(work)
+
+    @contextmanager
+    def workers(self, work: str, size: int) -> Iterator[None]:
+        with _runner(work, count_workers(self._asked, size), self._dask) as self._runner:
+            yield
+
+    def ingest(self, work: str, batches: Sequence[int]) -> Iterator[None]:
+        futures = self._runner.map(steps.ingest, {"work": unmapped(work), "batch": batches})
+        return (future.result() for future in futures)
+
+    def register(self, work: str) -> list[str]:
+        return steps.register(work)
+
+    def analyse(self, work: str, series_ids: Sequence[str]) -> Iterator[None]:
+        futures = self._runner.map(steps.analyse, {"work": unmapped(work), "series_id": series_ids})
+        return (future.result() for future in futures)
+
+    def commit(self, work: str, analysed: bool) -> Outcome:
+        return steps.commit(work, analysed)
+
+    def rerun(self, case: str, project: str) -> CaseHeadline:
+        return steps.rerun(case, project)
 
 
 @contextmanager

@@ -6,11 +6,12 @@ from prefect import task
 from prefect.cache_policies import NO_CACHE
 from prefect.runtime import task_run
 
-from pipefit.pipeline import lazy_steps as steps
+from pipefit.pipeline import order as steps
 from pipefit.pipeline.case_reruns import rerun_case
 from pipefit.pipeline.outcome import Outcome
+from pipefit.pipeline.records import CaseHeadline, Plan
 from pipefit.pipeline.retries import RETRY_DELAYS, may_pass
-from pipefit.pipeline.steps.plan import Plan, plan_refresh
+from pipefit.pipeline.steps.plan import plan_refresh
 from pipefit.processes.workers import on_worker
 
 
@@ -53,7 +54,7 @@ def commit(work: str, analysed: bool) -> Outcome:
 
 
 @task(task_run_name="rerun {case}", **_OPTIONS)
-def rerun(case: str, project: str) -> dict[str, Any]:
+def rerun(case: str, project: str) -> CaseHeadline:
     return rerun_case(case, project)
 
 

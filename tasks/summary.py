@@ -1,7 +1,7 @@
 """The summary that a flow leaves in Prefect."""
 
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 from prefect import get_run_logger, task
@@ -10,7 +10,7 @@ from prefect.cache_policies import NO_CACHE
 from prefect.events.worker import EventsWorker
 from prefect.logging.handlers import APILogWorker
 
-from pipefit.pipeline.outcome import Outcome
+from pipefit.pipeline.outcome import Outcome, faults
 
 _MOST_ROWS = 200
 
@@ -18,12 +18,10 @@ _MOST_ROWS = 200
 @task(cache_policy=NO_CACHE, persist_result=False)
 def summarise(outcome: Outcome) -> None:
     logger = get_run_logger()
-    for fault in (*outcome.refused, *outcome.failed):
-        logger.warning("%s", fault["message"])
-    for text in outcome.warnings:
+    for text in (*faults(outcome), *outcome.warnings):
         logger.warning("%s", text)
     logger.info("%s", outcome.headline)
-    sections = {
+    sections: dict[str, Sequence[Mapping[str, Any]]] = {
         "Refused": outcome.refused,
         "Failed": outcome.failed,
         "Warnings": [{"warning": text} for text in outcome.warnings],

@@ -22,7 +22,7 @@ class Analysed:
             SeriesData("x", kind, "", "x", kind, frame, RegimeSettings(), wanted)
         )
         for table in RESULT_TABLES:
-            setattr(self, table.name, table.from_rows(found.rows[table.name]).to_pandas())
+            setattr(self, table.name, table.from_rows(found.rows(table)).to_pandas())
         self.laws = self.distributions.set_index(self.distributions["law_id"].str[2:])
 
     def law(self, label):

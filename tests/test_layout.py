@@ -18,7 +18,6 @@ LAYERS = [
     "pipeline",
     "processes",
     "report",
-    "plotting",
     "export",
     "reliability",
     "analysis",
@@ -27,6 +26,7 @@ LAYERS = [
     "readers",
     "correlation",
     "laws",
+    "plotting",
     "series",
     "schemas",
 ]
@@ -53,9 +53,14 @@ def test_imports_run_one_way(layer):
         barred.append("prefect")
     if layer in SCIENCE:
         barred += ["pipefit.settings", "pipefit.project", "matplotlib", "pathlib"]
-    allowed = "pipefit.report.notebook." if layer in SCIENCE else "-"
-    wrong = {name for name in imports(layer) if name.startswith(tuple(barred))}
-    assert not {name for name in wrong if not name.startswith(allowed)}
+    assert not {name for name in imports(layer) if name.startswith(tuple(barred))}
+
+
+def test_every_package_has_its_layer_and_about_a_dozen_modules():
+    package = ROOT / "src" / "pipefit"
+    assert {path.parent.name for path in package.glob("*/__init__.py")} <= set(LAYERS)
+    for folder in (path.parent for path in package.rglob("__init__.py")):
+        assert len(list(folder.glob("[!_]*.py"))) <= 12 or folder.name == "cli", folder
 
 
 def test_every_public_name_is_there():
@@ -72,6 +77,11 @@ def test_help_loads_nothing_heavy():
     modules = loaded("--help")
     assert "typer" in modules
     assert not modules & {"scipy", "prefect", "pandas", "numpy", "pyarrow", "matplotlib"}
+
+
+def test_importing_the_package_loads_nothing_heavy():
+    code = "import sys, pipefit; print(*sys.modules)"
+    assert "numpy" not in run("-c", code, command=[sys.executable]).stdout.split()
 
 
 def test_an_idle_refresh_loads_neither_prefect_nor_pandas(project):

@@ -8,20 +8,33 @@ from pipefit.version import VERSION as __version__
 
 if TYPE_CHECKING:
     from pipefit.correlation.fitting import fit_correlation
+    from pipefit.correlation.result import Correlation
     from pipefit.laws.base import Law
     from pipefit.laws.fitting import fit, fit_binned
+    from pipefit.laws.kernel.law import KernelLaw
     from pipefit.laws.kernel_estimate import kde
-    from pipefit.pipeline.assessment import assess
+    from pipefit.laws.result import Fit
+    from pipefit.pipeline.assessment import Assessment, assess
     from pipefit.pipeline.direct import refresh
-    from pipefit.readers.reading import read
+    from pipefit.pipeline.outcome import Outcome
+    from pipefit.readers.reading import Readings, read
     from pipefit.reliability.interference import interference
+    from pipefit.reliability.result import Reliability
     from pipefit.reliability.solvers import failure_probability
     from pipefit.series.regimes import split_regimes
-    from pipefit.store.database import open_database
+    from pipefit.store.database import Database, open_database
 
 __all__ = [
+    "Assessment",
+    "Correlation",
+    "Database",
+    "Fit",
     "InputError",
+    "KernelLaw",
     "Law",
+    "Outcome",
+    "Readings",
+    "Reliability",
     "__version__",
     "assess",
     "failure_probability",
@@ -38,7 +51,15 @@ __all__ = [
 
 # Each name is imported on first use, so that the command line starts without scipy.
 _HOMES = {
+    "Assessment": "pipeline.assessment",
+    "Correlation": "correlation.result",
+    "Database": "store.database",
+    "Fit": "laws.result",
+    "KernelLaw": "laws.kernel.law",
     "Law": "laws.base",
+    "Outcome": "pipeline.outcome",
+    "Readings": "readers.reading",
+    "Reliability": "reliability.result",
     "assess": "pipeline.assessment",
     "failure_probability": "reliability.solvers",
     "fit": "laws.fitting",

@@ -19,8 +19,8 @@ from pydantic import (
 
 from pipefit.durations import seconds
 from pipefit.errors import InputError, invalid, nearest
-from pipefit.laws.names import FAMILY_NAMES
 from pipefit.readers.hints import Hints
+from pipefit.terms import FAMILY_NAMES
 from pipefit.units import parse_quantity
 
 

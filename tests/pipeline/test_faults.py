@@ -122,7 +122,7 @@ def test_a_flaky_disk_is_tried_again(project, monkeypatch, faults, read):
 
     with monkeypatch.context() as patch:
         patch.setattr(ingest, "read", flaky)
-        patch.setattr("pipefit.pipeline.direct.RETRY_DELAYS", (0, 0))
+        patch.setattr("pipefit.pipeline.retries.RETRY_DELAYS", (0, 0))
         assert refresh(project.root).files_read == read
     refresh(project.root)
     assert holds(project, LOG)

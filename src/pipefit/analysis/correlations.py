@@ -1,7 +1,6 @@
 """Correlation functions as findings."""
 
 from dataclasses import replace
-from typing import Any
 
 from numpy.typing import ArrayLike
 
@@ -19,16 +18,10 @@ def add_correlation(
     values: ArrayLike,
     position_unit: str,
     model: str = "auto",
-    **columns: Any,
+    columns: CorrelationRow | None = None,
 ) -> Correlation:
     """Fit the correlation of `values` and record it, with further `columns` of its table."""
     correlation = replace(fit_correlation(positions, values, model), position_unit=position_unit)
-    findings.add(
-        CORRELATIONS,
-        CorrelationRow(
-            correlation_id=f"{findings.series_id}/{label}",
-            **correlation_row(correlation),  # type: ignore[typeddict-item]
-            **columns,
-        ),
-    )
+    row = correlation_row(correlation) | (columns or {})
+    findings.add(CORRELATIONS, row | CorrelationRow(correlation_id=f"{findings.series_id}/{label}"))
     return correlation

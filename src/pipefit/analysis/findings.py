@@ -22,23 +22,23 @@ from pipefit.schemas.laws import (
     TESTS,
     CandidateRow,
     FitTestRow,
+    LawRow,
     OutlineRow,
 )
 from pipefit.schemas.table import RowT, Table
+from pipefit.terms import Scope
 from pipefit.version import VERSION
 
 _SCORES = np.array(SCORES)
-_CANDIDATE_FIELDS = ("family", "log_likelihood", "aic", "p_value", "misfit", "verdict", "note")
-_TEST_FIELDS = tuple(c.name for c in TESTS.columns if c.name not in ("series_id", "law_id"))
 
 
 class Findings:
-    """Rows by table name, and the warnings that concern the whole series."""
+    """The rows of each table, and the warnings that concern the whole series."""
 
     def __init__(self, data: SeriesData) -> None:
         self._data = data
         self._law_ids: set[str] = set()
-        self.rows: dict[str, list[dict[str, Any]]] = defaultdict(list)
+        self._rows: dict[str, list[Any]] = defaultdict(list)
         self.warnings: list[str] = []
 
     @property
@@ -53,13 +53,16 @@ class Findings:
         return fit_sample(sample, settings.family, **keywords)
 
     def add(self, table: Table[RowT], row: RowT) -> None:
-        self.rows[table.name].append({"series_id": self.series_id, **row})
+        self._rows[table.name].append({"series_id": self.series_id, **row})
+
+    def rows(self, table: Table[RowT]) -> list[RowT]:
+        return self._rows[table.name]
 
     def warn(self, text: str) -> None:
         if text not in self.warnings:
             self.warnings.append(text)
 
-    def add_law(self, label: str, fit: Fit, scope: str, **columns: Any) -> str:
+    def add_law(self, label: str, fit: Fit, scope: Scope, *columns: LawRow) -> str:
         """Record a fit with its candidates and tests, and return its law id.
 
         `columns` set further columns of `distributions`; `warnings` add to the fit's own.
@@ -69,7 +72,7 @@ class Findings:
             raise KeyError(f"two laws are named {law_id}")
         self._law_ids.add(law_id)
         data, sample = self._data, fit.sample
-        row = {
+        row: LawRow = {
             "law_id": law_id,
             "kind": data.kind,
             "section": data.section,
@@ -98,27 +101,25 @@ class Findings:
             ],
             "quantiles": None if fit.law is None else fit.law.from_score(_SCORES),
             "pipefit_version": VERSION,
-            **columns,
-            "warnings": [*fit.warnings, *columns.get("warnings", ())],
+            "warnings": list(fit.warnings),
         }
-        self.add(DISTRIBUTIONS, row)  # type: ignore[misc]
+        for more in columns:
+            row |= {**more, "warnings": [*row["warnings"], *more.get("warnings", ())]}
+        self.add(DISTRIBUTIONS, row)
         if sample.n:
-            self.add(OUTLINES, OutlineRow(law_id=law_id, **vars(outline(sample))))  # type: ignore[typeddict-item]
+            self.add(OUTLINES, OUTLINES.row_of(outline(sample)) | OutlineRow(law_id=law_id))
         for candidate in fit.candidate_records:
             self.add(
                 CANDIDATES,
-                CandidateRow(
+                CANDIDATES.row_of(candidate)
+                | CandidateRow(
                     law_id=law_id,
                     chosen=candidate.law is not None and candidate.family == fit.family,
                     parameters=_stored(candidate.law),
-                    **{name: getattr(candidate, name) for name in _CANDIDATE_FIELDS},  # type: ignore[typeddict-item]
                 ),
             )
         for test in fit.test_records:
-            self.add(
-                TESTS,
-                FitTestRow(law_id=law_id, **{name: getattr(test, name) for name in _TEST_FIELDS}),  # type: ignore[typeddict-item]
-            )
+            self.add(TESTS, TESTS.row_of(test) | FitTestRow(law_id=law_id))
         return law_id
 
 

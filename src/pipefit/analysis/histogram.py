@@ -23,5 +23,5 @@ def analyse(data: SeriesData, findings: Findings) -> None:
         "overall",
         findings.fit(binned_sample(edges, counts)),
         "overall",
-        reference_period="point_in_time" if in_time else None,
+        {"reference_period": "point_in_time" if in_time else None},
     )

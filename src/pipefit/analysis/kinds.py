@@ -21,7 +21,7 @@ def analyse_series(data: SeriesData) -> Findings:
     findings = Findings(data)
     module = "histogram" if "count" in data.frame else _MODULES[data.kind]
     import_module(f"pipefit.analysis.{module}").analyse(data, findings)
-    for row in findings.rows[DISTRIBUTIONS.name]:
+    for row in findings.rows(DISTRIBUTIONS):
         if row["law_id"] == f"{data.series_id}/overall":
             row["warnings"] = list(dict.fromkeys([*row["warnings"], *findings.warnings]))
     return findings

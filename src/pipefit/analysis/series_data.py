@@ -2,14 +2,19 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from typing import Protocol
 
 import pandas as pd
 
-from pipefit.schemas.table import Table
+from pipefit.quantities import Kind
+from pipefit.schemas.provenance import Identity
+from pipefit.schemas.table import RowT, Table
 from pipefit.settings import RegimeSettings, SeriesSettings
-from pipefit.store.snapshots import Row
+
+
+class EarlierRows(Protocol):
+    def __call__(self, table: Table[RowT]) -> list[RowT]: ...
 
 
 @dataclass(frozen=True)
@@ -25,24 +30,23 @@ class SeriesData:
     """
 
     series_id: str
-    kind: str
+    kind: Kind
     section: str
     name: str
     quantity: str
     frame: pd.DataFrame
     regimes: RegimeSettings
     settings: SeriesSettings
-    earlier: Callable[[Table], list[Row]] = lambda _: []
+    earlier: EarlierRows = lambda table: []
 
     @classmethod
     def of(
         cls,
-        identity: Mapping[str, str],
+        identity: Identity,
         frame: pd.DataFrame,
         regimes: RegimeSettings,
         settings: SeriesSettings,
     ) -> SeriesData:
         """The series that a row of the `series` or `pieces` table names."""
-        names = (identity[key] for key in ("series_id", "kind", "section", "series", "quantity"))
-        series_id, kind, section, name, quantity = names
-        return cls(series_id, kind, section, name, quantity, frame, regimes, settings)
+        names = identity["section"], identity["series"], identity["quantity"]
+        return cls(identity["series_id"], identity["kind"], *names, frame, regimes, settings)

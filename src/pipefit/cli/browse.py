@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from fnmatch import fnmatchcase
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, get_args
 
 import typer
 
@@ -12,6 +12,7 @@ from pipefit.cli.describe import law_details, law_table, print_law
 from pipefit.cli.output import Json, ProjectDir, emit_json, say, table
 from pipefit.errors import InputError
 from pipefit.quantities import check_kind
+from pipefit.terms import Scope
 
 if TYPE_CHECKING:
     from pipefit.store.database import Database
@@ -20,7 +21,7 @@ Snapshot = Annotated[
     str | None, typer.Option("--snapshot", metavar="ID", help="Look at an earlier snapshot.")
 ]
 
-_SCOPES = ("overall", "regime", "mode", "season", "group", "maximum", "minimum")
+_SCOPES = get_args(Scope)
 _MOST_LAWS = 300
 
 
@@ -56,7 +57,7 @@ def list_laws(
     columns = [c for c in DISTRIBUTIONS.arrow.names if c not in ("quantiles", "parameters")]
     laws = [
         law
-        for law in database.rows("distributions", columns=columns)
+        for law in database.rows(DISTRIBUTIONS, columns=columns)
         if wanted(law["law_id"]) and scope in (None, law["scope"])
     ]
     if as_json:

@@ -4,18 +4,20 @@ from __future__ import annotations
 
 import json
 from collections.abc import Iterable
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Final
 
 from pipefit.cli.output import cell, say, table, warn
 
 if TYPE_CHECKING:
+    from pipefit.schemas.laws import LawRow
     from pipefit.store.database import Database
 
+# A law with its related rows, as --json prints it.
 Row = dict[str, Any]
 
 
-def law_table(laws: Iterable[Row]) -> None:
-    columns = ("law_id", "family", "n", "sample_mean", "sample_std", "unit")
+def law_table(laws: Iterable[LawRow]) -> None:
+    columns: Final = ("law_id", "family", "n", "sample_mean", "sample_std", "unit")
     table(
         None,
         ("law", "family", "n", "sample mean", "sample sd", "unit", "verdict"),
@@ -40,7 +42,7 @@ def law_details(database: Database, law_id: str) -> Row:
     sources = zip(series["files"] or (), series["source_hashes"] or (), strict=True)
     names = ("candidates", "tests", "correlations", "characteristic_values", "drift")
     return {
-        **_decoded(law),
+        **_decoded(dict(law)),
         **{name: related(name) for name in names},
         "sources": [{"file": file, "sha256": sha256} for file, sha256 in sources],
         "settings": json.loads(series["settings"] or "{}"),

@@ -12,7 +12,7 @@ from pipefit.cli.describe import law_details, law_table, print_law
 from pipefit.cli.hints import File, Kind, with_hints
 from pipefit.cli.output import Json, emit_json, say, warn
 from pipefit.cli.progress import progress
-from pipefit.laws.names import FAMILY_NAMES
+from pipefit.terms import FAMILY_NAMES
 
 
 @with_hints
@@ -37,6 +37,7 @@ def fit(
 ) -> None:
     """Analyse one file, with no project. Nothing is stored."""
     from pipefit.pipeline.single_file import analysed
+    from pipefit.schemas.laws import DISTRIBUTIONS
 
     regimes = {"min_samples": min_samples, "min_duration": min_duration}
     with ExitStack() as stack:
@@ -48,7 +49,7 @@ def fit(
 
                 write_report(database, report, title=file.name)
         [read] = outcome.read
-        laws = database.rows("distributions")
+        laws = database.rows(DISTRIBUTIONS)
         if as_json:
             emit_json(
                 {

@@ -3,12 +3,15 @@
 from __future__ import annotations
 
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Final
 
 import typer
 
 from pipefit.cli.output import Json, ProjectDir, cell, emit_json, say, table, warn
 from pipefit.cli.progress import progress
+
+if TYPE_CHECKING:
+    from pipefit.store.changes import Change
 
 
 def history(project: ProjectDir = Path(), as_json: Json = False) -> None:
@@ -20,7 +23,15 @@ def history(project: ProjectDir = Path(), as_json: Json = False) -> None:
     if as_json:
         emit_json(entries)
         return
-    keys = ("snapshot", "created", "action", "files_read", "files_refused", "series_fitted", "laws")
+    keys: Final = (
+        "snapshot",
+        "created",
+        "action",
+        "files_read",
+        "files_refused",
+        "series_fitted",
+        "laws",
+    )
     headings = ("snapshot", "created (UTC)", "action", "read", "refused", "fitted", "laws")
     table(None, headings, ([entry[key] for key in keys] for entry in entries))
 
@@ -65,7 +76,7 @@ def diff(
     say(f"Laws from snapshot {old.snapshot} to {new.snapshot}: {', '.join(counts)}.")
 
 
-def _move(change: dict[str, Any], key: str) -> str:
+def _move(change: Change, key: str) -> str:
     sides = (cell(side[key]) for side in (change["before"], change["after"]) if side)
     return " -> ".join(dict.fromkeys(sides))
 

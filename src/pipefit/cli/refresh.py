@@ -7,7 +7,7 @@ import os
 from dataclasses import asdict
 from importlib import import_module
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Final
 
 import typer
 
@@ -127,13 +127,13 @@ def _present(outcome: Outcome, as_json: bool) -> None:
     )
     if len(read) > _MOST_FILES:
         say(f"And {len(read) - _MOST_FILES} more files.\n")
-    columns = ("series_id", "n", "sample_mean", "sample_std", "unit", "family", "verdict", "laws")
+    columns: Final = ("series_id", "n", "sample_mean", "sample_std", "unit", "family", "verdict")
     table(
         "Fitted",
         ("series", "n", "mean", "sd", "unit", "overall law", "verdict", "laws"),
-        ([series[key] for key in columns] for series in outcome.fitted),
+        ([*(series[key] for key in columns), series["laws"]] for series in outcome.fitted),
     )
-    figures = ("case", "beta", "pf", "verdict")
+    figures: Final = ("case", "beta", "pf", "verdict")
     table(
         "Cases",
         ("case", "beta", "Pf", "target"),

@@ -66,9 +66,10 @@ class Correlation:
 
     def plot(self) -> Any:
         """A figure of the estimate and the model."""
-        from pipefit.report.notebook import plot_correlation
+        from pipefit.correlation.stored import correlation_row
+        from pipefit.plotting.correlation_figure import correlation_figure
 
-        return plot_correlation(self)
+        return correlation_figure(correlation_row(self), self)
 
     def __repr__(self) -> str:
         unit = f" {self.position_unit}" if self.position_unit else ""

@@ -11,17 +11,20 @@ import numpy as np
 
 from pipefit.correlation.models import MODELS
 from pipefit.correlation.result import Correlation
+from pipefit.schemas.correlations import CORRELATIONS, CorrelationRow
 
 _COLUMNS = [field for field in fields(Correlation) if field.name not in ("params", "interval")]
 _ENDS = ("scale_low", "scale_high")
 
 
-def correlation_row(correlation: Correlation) -> dict[str, Any]:
+def correlation_row(correlation: Correlation) -> CorrelationRow:
     """The columns that describe `correlation`."""
     return {
-        **{field.name: getattr(correlation, field.name) for field in _COLUMNS},
-        **correlation.params,
-        **dict(zip(_ENDS, correlation.interval, strict=True)),
+        **CORRELATIONS.row_of(correlation),
+        "alpha": correlation.params.get("alpha"),
+        "omega": correlation.params.get("omega"),
+        "scale_low": correlation.interval[0],
+        "scale_high": correlation.interval[1],
     }
 
 

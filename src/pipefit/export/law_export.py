@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import json
 import textwrap
-from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -14,7 +13,8 @@ from scipy.special import ndtr
 from pipefit.arrays import Array
 from pipefit.laws.base import Law
 from pipefit.reliability.methods.tabulated_law import tabulate
-from pipefit.schemas.laws import SCORES
+from pipefit.schemas.laws import SCORES, LawRow
+from pipefit.schemas.table import picked
 
 _DESCRIBED = (
     "law_id",
@@ -148,7 +148,7 @@ _TOOLS = {
 }
 
 
-def export_law(law: Law, row: Mapping[str, Any], form: str) -> str:
+def export_law(law: Law, row: LawRow, form: str) -> str:
     """`law` as the text of a json, csv, openturns or pystra file. `row` is its stored row."""
     if form == "json":
         return json.dumps(_document(law, row), indent=2, allow_nan=False) + "\n"
@@ -157,10 +157,10 @@ def export_law(law: Law, row: Mapping[str, Any], form: str) -> str:
     return _source(law, row, _TOOLS[form])
 
 
-def _document(law: Law, row: Mapping[str, Any]) -> dict[str, Any]:
+def _document(law: Law, row: LawRow) -> dict[str, Any]:
     moments = {"mean": law.mean(), "std": law.std()}
     return {
-        **{column: row[column] for column in _DESCRIBED},
+        **picked(row, *_DESCRIBED),
         "family": law.family,
         "parameters": law.parameters,
         **{name: value if np.isfinite(value) else None for name, value in moments.items()},
@@ -169,14 +169,14 @@ def _document(law: Law, row: Mapping[str, Any]) -> dict[str, Any]:
     }
 
 
-def _quantile_table(law: Law, row: Mapping[str, Any]) -> str:
+def _quantile_table(law: Law, row: LawRow) -> str:
     scores = np.array(SCORES)
     lines = np.column_stack([scores, ndtr(scores), ndtr(-scores), law.from_score(scores)]).tolist()
     header = f"score,probability_below,probability_above,{row['quantity']} ({row['unit']})\n"
     return header + "".join(",".join(map(repr, line)) + "\n" for line in lines)
 
 
-def _source(law: Law, row: Mapping[str, Any], tool: _Tool) -> str:
+def _source(law: Law, row: LawRow, tool: _Tool) -> str:
     # The id is a user's text, and `ascii` keeps a line break in it from ending the comment.
     heading = (
         f"# {row['law_id']!a}, from pipefit snapshot {row['snapshot']}.\n"

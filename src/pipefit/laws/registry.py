@@ -16,8 +16,8 @@ from pipefit.laws.families.normal import Constant, Lognormal, Normal
 from pipefit.laws.families.parametric import Parametric
 from pipefit.laws.families.truncated import within
 from pipefit.laws.families.weibull import Weibull
-from pipefit.laws.names import FAMILY_NAMES
 from pipefit.laws.sample import check_bounds
+from pipefit.terms import FAMILY_NAMES
 
 _CLASSES: tuple[type[Parametric], ...] = (
     Normal,

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from pipefit.errors import InputError
 from pipefit.laws.base import Law
 from pipefit.laws.estimation.candidates import Candidate, Evidence
 from pipefit.laws.estimation.confidence_intervals import Intervals
@@ -17,7 +18,9 @@ from pipefit.laws.families.parametric import Parametric
 from pipefit.laws.goodness_of_fit.anderson_darling import FitTest
 from pipefit.laws.goodness_of_fit.chi_square import chi_square
 from pipefit.laws.goodness_of_fit.normality import normality_tests
+from pipefit.laws.outline import outline
 from pipefit.laws.sample import Sample
+from pipefit.terms import FitVerdict
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -47,7 +50,7 @@ class Fit:
 
     sample: Sample
     law: Law | None
-    verdict: str
+    verdict: FitVerdict
     reason: str
     p_value: float = math.nan
     misfit: float = math.nan
@@ -109,9 +112,15 @@ class Fit:
 
     def plot(self) -> Any:
         """A matplotlib figure of the sample beside its law."""
-        from pipefit.report.notebook import plot_fit
+        from pipefit.plotting.law_figure import LawView, law_figure
+        from pipefit.schemas.laws import OUTLINES
 
-        return plot_fit(self)
+        if not self.sample.n:
+            raise InputError("the sample is empty, so there is nothing to draw.")
+        ranked = sorted(self.candidate_records, key=lambda c: (math.isnan(c.misfit), c.misfit))
+        laws = {law.family: law for law in (*(c.law for c in ranked), self.law) if law is not None}
+        sample = OUTLINES.row_of(outline(self.sample))
+        return law_figure(LawView(sample, laws, self.family, self.verdict))
 
     def __repr__(self) -> str:
         size = f"n = {self.sample.n:,}"

@@ -6,9 +6,10 @@ import hashlib
 from pathlib import Path
 
 from pipefit.errors import InputError
+from pipefit.pipeline.records import CaseHeadline
 from pipefit.project import Project
 from pipefit.settings import load_settings
-from pipefit.store.snapshots import Row, current_snapshot
+from pipefit.store.snapshots import current_snapshot
 
 _MARK = ".assessed"
 
@@ -29,7 +30,7 @@ def mark_assessed(project: Project) -> None:
     (project.processed / _MARK).write_bytes(_state(project))
 
 
-def rerun_case(case: str, project: str) -> Row:
+def rerun_case(case: str, project: str) -> CaseHeadline:
     """The headline of one run, or why there is none: a bad case does not stop the others."""
     from pipefit.pipeline.assessment import assess
 
@@ -40,7 +41,14 @@ def rerun_case(case: str, project: str) -> Row:
     except Exception as error:
         cause = str(error) if isinstance(error, InputError) else f"{case}: {error!r}"
         return {"case": Path(case).stem, "error": cause}
-    return {key: run[key] for key in ("case", "run_id", "pf", "beta", "verdict")} | {"error": None}
+    return {
+        "case": run["case"],
+        "run_id": run["run_id"],
+        "pf": run["pf"],
+        "beta": run["beta"],
+        "verdict": run["verdict"],
+        "error": None,
+    }
 
 
 def _cases(project: Project) -> list[Path]:

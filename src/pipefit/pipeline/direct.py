@@ -1,30 +1,26 @@
-"""The steps of a refresh in their order, with no Prefect server."""
+"""A refresh with no Prefect server."""
 
 from __future__ import annotations
 
-import logging
 import os
-import time
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
 from contextvars import copy_context
-from dataclasses import replace
 from typing import Any, TypeVar
 
-from pipefit.pipeline.case_reruns import cases_due, mark_assessed, rerun_case
-from pipefit.pipeline.lazy_steps import analyse, commit, ingest, register
+from pipefit.pipeline import order
+from pipefit.pipeline.case_reruns import cases_due, rerun_case
 from pipefit.pipeline.outcome import Outcome, describe_outcome
-from pipefit.pipeline.progress import counted
-from pipefit.pipeline.retries import RETRY_DELAYS, may_pass
+from pipefit.pipeline.records import CaseHeadline, Plan
+from pipefit.pipeline.retries import retried
 from pipefit.pipeline.steps.forget import plan_forget
-from pipefit.pipeline.steps.plan import Plan, plan_refresh
+from pipefit.pipeline.steps.plan import plan_refresh
 from pipefit.pipeline.workspace import writing
 from pipefit.processes.workers import count_workers, on_worker, worker_pool
 from pipefit.project import Project
 
 T = TypeVar("T")
-
-log = logging.getLogger(__name__)
 
 
 def refresh(project: str | os.PathLike[str] = ".", *, workers: int | None = 1) -> Outcome:
@@ -33,67 +29,70 @@ def refresh(project: str | os.PathLike[str] = ".", *, workers: int | None = 1) -
     This needs no Prefect server; `pipefit.flows.refresh_flow` runs the same steps under one.
     `workers` is a number of processes; None chooses by the size of the work.
     """
-    place = Project.at(project)
-    with writing(project) as work:
-        plan = _retried(plan_refresh, work)
-        outcome = describe_outcome(work) if plan.idle else _carry_out(work, plan, workers)
-        if due := cases_due(place):
-            runs = (_retried(rerun_case, case, str(place.root)) for case in due)
-            outcome = replace(outcome, cases=counted("Assessing cases", runs, len(due)))
-            mark_assessed(place)
-    return outcome
+    return order.run_refresh(project, _PlainSteps(workers))
 
 
 def idle_outcome(project: Project) -> Outcome | None:
     """What a refresh would report if it has nothing to do; None if it has."""
     with writing(project.root) as work:
-        idle = _retried(plan_refresh, work).idle and not cases_due(project)
+        idle = _PlainSteps(1).plan(work).idle and not cases_due(project)
         return describe_outcome(work) if idle else None
 
 
 def forget(project: Project, files: Iterable[str]) -> Outcome:
     """Withdraw the readings of `files`, and refit the series that held them."""
     with writing(project.root) as work:
-        return _carry_out(work, plan_forget(work, list(files)), 1)
+        return order.carry_out(work, plan_forget(work, list(files)), _PlainSteps(1))
 
 
-def _carry_out(work: str, plan: Plan, workers: int | None) -> Outcome:
-    workers = count_workers(workers, plan.size)
-    with worker_pool(workers):
-        _each("Reading batches of files", ingest, work, plan.batches, workers)
-        due = _retried(register, work)
-        _each("Analysing series", analyse, work, due, workers)
-    return _retried(commit, work)
+class _PlainSteps:
+    def __init__(self, workers: int | None) -> None:
+        self._asked, self._workers = workers, 1
 
+    def plan(self, work: str) -> Plan:
+        return retried(lambda _: plan_refresh(work))
 
-def _each(
-    label: str, step: Callable[..., Any], work: str, ids: Sequence[Any], workers: int
-) -> None:
-    if workers == 1 or len(ids) == 1:
-        counted(label, (_retried(step, work, one) for one in ids), len(ids))
-        return
-    threads = ThreadPoolExecutor(workers)
-    try:
-        futures = [
-            threads.submit(copy_context().run, _retried, step, work, one, remote=True)
-            for one in ids
-        ]
-        counted(label, (future.result() for future in futures), len(ids))
-    finally:
-        threads.shutdown(wait=False, cancel_futures=True)
+    @contextmanager
+    def workers(self, work: str, size: int) -> Iterator[None]:
+        self._workers = count_workers(self._asked, size)
+        with worker_pool(self._workers):
+            yield
 
+    def ingest(self, work: str, batches: Sequence[int]) -> Iterator[None]:
+        return self._each(order.ingest, batches, lambda batch, last: (work, batch, last))
 
-def _retried(step: Callable[..., T], *arguments: Any, remote: bool = False) -> T:
-    def attempt(last: bool) -> T:
-        given = (*arguments, last) if step is ingest else arguments
-        return on_worker(step, *given) if remote else step(*given)
+    def register(self, work: str) -> list[str]:
+        return retried(lambda _: order.register(work))
 
-    for delay in RETRY_DELAYS:
+    def analyse(self, work: str, series_ids: Sequence[str]) -> Iterator[None]:
+        return self._each(order.analyse, series_ids, lambda series_id, _: (work, series_id))
+
+    def commit(self, work: str, analysed: bool) -> Outcome:
+        return retried(lambda _: order.commit(work, analysed))
+
+    def rerun(self, case: str, project: str) -> CaseHeadline:
+        return retried(lambda _: rerun_case(case, project))
+
+    def _each(
+        self,
+        step: Callable[..., None],
+        ids: Sequence[T],
+        arguments: Callable[[T, bool], tuple[Any, ...]],
+    ) -> Iterator[None]:
+        """Run `step` for each id. `arguments` takes the id, and whether the try is the last."""
+        alone = self._workers == 1 or len(ids) == 1
+
+        def run(one: T) -> None:
+            if alone:
+                return retried(lambda last: step(*arguments(one, last)))
+            return retried(lambda last: on_worker(step, *arguments(one, last)))
+
+        if alone:
+            yield from map(run, ids)
+            return
+        threads = ThreadPoolExecutor(self._workers)
         try:
-            return attempt(last=False)
-        except OSError as error:
-            if not may_pass(error):
-                raise
-            log.warning("%s; trying again in %g s.", error, delay)
-            time.sleep(delay)
-    return attempt(last=True)
+            futures = [threads.submit(copy_context().run, run, one) for one in ids]
+            yield from (future.result() for future in futures)
+        finally:
+            threads.shutdown(wait=False, cancel_futures=True)

@@ -6,10 +6,21 @@ import json
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
+from pipefit.pipeline.records import (
+    PLAN,
+    REGISTERED,
+    CaseHeadline,
+    FileRead,
+    FileRefused,
+    SeriesFailed,
+    SeriesFitted,
+)
 from pipefit.pipeline.steps.plan import unmatched_entries
 from pipefit.pipeline.workspace import Workspace
+from pipefit.schemas.laws import DISTRIBUTIONS, DRIFT
+from pipefit.schemas.provenance import SERIES, SOURCES, SourceRow
 from pipefit.settings import load_settings
-from pipefit.store.snapshots import Row, Snapshot
+from pipefit.store.snapshots import Snapshot
 
 _HEADLINE = ("law_id", "family", "verdict", "n", "sample_mean", "sample_std", "unit")
 
@@ -27,11 +38,11 @@ class Outcome:
     files_refused: int = 0
     series_fitted: int = 0
     committed: bool = False
-    read: list[Row] = field(default_factory=list, repr=False)
-    refused: list[Row] = field(default_factory=list, repr=False)
-    fitted: list[Row] = field(default_factory=list, repr=False)
-    failed: list[Row] = field(default_factory=list, repr=False)
-    cases: list[Row] = field(default_factory=list, repr=False)
+    read: list[FileRead] = field(default_factory=list, repr=False)
+    refused: list[FileRefused] = field(default_factory=list, repr=False)
+    fitted: list[SeriesFitted] = field(default_factory=list, repr=False)
+    failed: list[SeriesFailed] = field(default_factory=list, repr=False)
+    cases: list[CaseHeadline] = field(default_factory=list, repr=False)
     warnings: list[str] = field(default_factory=list, repr=False)
 
     @property
@@ -46,16 +57,21 @@ class Outcome:
         )
 
 
+def faults(outcome: Outcome) -> list[str]:
+    """Why each file stands refused, and each series failed."""
+    return [f["message"] for f in outcome.refused] + [s["message"] for s in outcome.failed]
+
+
 def describe_outcome(
     work: str, read: Sequence[str] = (), fitted: Sequence[str] = (), notes: Sequence[str] = ()
 ) -> Outcome:
     """The outcome of the run in `work`, which read the files and fitted the series given."""
     space = Workspace(work)
-    plan = space.get("plan")
+    plan = space.get(PLAN)
     snapshot = Snapshot.current(space.project.processed)
-    sources = {row["file"]: row for row in snapshot.rows("sources")} if snapshot else {}
+    sources = {row["file"]: row for row in snapshot.rows(SOURCES)} if snapshot else {}
     columns = ["series_id", "error", "conflicts", "notes", "warnings"]
-    series = {row["series_id"]: row for row in snapshot.rows("series", columns)} if snapshot else {}
+    series = {r["series_id"]: r for r in snapshot.rows(SERIES, None, columns)} if snapshot else {}
     settings = load_settings(space.project.settings_file)
     warnings = [
         *notes,
@@ -67,17 +83,17 @@ def describe_outcome(
 
     committed = snapshot.name != plan["base"]
     warnings += [_about(file, text) for file in read for text in sources[file]["warnings"]]
-    for series_id in space.get("register")["due"] if committed else ():
+    for series_id in space.get(REGISTERED)["due"] if committed else ():
         warnings += [f"{series_id}: {text}" for text in series[series_id]["notes"] or ()]
-    headlines = []
+    headlines: list[SeriesFitted] = []
     for series_id in fitted:
         warnings += [f"{series_id}: {text}" for text in series[series_id]["warnings"]]
-        drifts = snapshot.of_series("drift", series_id).to_pylist()
+        drifts = snapshot.rows(DRIFT, series_id)
         warnings += [f"{row['law_id']} has drifted. {row['message']}" for row in drifts]
-        laws = snapshot.of_series("distributions", series_id).select(_HEADLINE).to_pylist()
+        laws = snapshot.rows(DISTRIBUTIONS, series_id, _HEADLINE)
         overall = next(law for law in laws if law["law_id"] == f"{series_id}/overall")
         headlines.append({"series_id": series_id, "laws": len(laws), **overall})
-    refused = [
+    refused: list[FileRefused] = [
         {"file": file, "message": _about(file, row["message"])}
         for file, row in sources.items()
         if row["status"] == "refused"
@@ -100,6 +116,6 @@ def _about(file: str, text: str) -> str:
     return text if text.startswith(file) else f"{file}: {text}"
 
 
-def _accounted(source: Row) -> Row:
+def _accounted(source: SourceRow) -> FileRead:
     rejected = json.loads(source["rejected"])
     return {"file": source["file"], "accepted": source["accepted"], "rejected": rejected}

@@ -15,7 +15,7 @@ from pydantic import ValidationError
 
 from pipefit.errors import InputError, invalid
 from pipefit.pipeline.direct import refresh
-from pipefit.pipeline.outcome import Outcome
+from pipefit.pipeline.outcome import Outcome, faults
 from pipefit.pipeline.steps.scan import is_data_file
 from pipefit.project import create_project
 from pipefit.quantities import check_kind
@@ -53,8 +53,8 @@ def analysed(
         name = file.name if is_data_file(file.name) else f"_{file.name}.data"
         shutil.copyfile(file, project.raw / kind / name)
         outcome = refresh(project.root)
-        for fault in (*outcome.refused, *outcome.failed):
-            raise InputError(fault["message"].replace(f"{kind}/{name}", str(file)))
+        for fault in faults(outcome):
+            raise InputError(fault.replace(f"{kind}/{name}", str(file)))
         yield open_database(project.root), outcome
 
 

@@ -13,8 +13,9 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import cast
 
+from pipefit.pipeline.records import Slot, T
 from pipefit.project import Project
 from pipefit.store.commit import recover
 from pipefit.store.lock import write_lock
@@ -34,11 +35,11 @@ class Workspace:
         scratch.write_bytes(content)
         scratch.replace(self.path(name))
 
-    def put(self, name: str, value: Any) -> None:
-        self.put_bytes(name, json.dumps(value).encode())
+    def put(self, slot: Slot[T], record: T) -> None:
+        self.put_bytes(slot.name, json.dumps(record).encode())
 
-    def get(self, name: str) -> Any:
-        return json.loads(self.path(name).read_bytes())
+    def get(self, slot: Slot[T]) -> T:
+        return cast("T", json.loads(self.path(slot.name).read_bytes()))
 
     def path(self, name: str) -> Path:
         return Path(self.folder, name)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -11,15 +12,22 @@ from matplotlib.figure import Figure
 from pipefit.plotting import canvas
 from pipefit.plotting.canvas import BLUE, GREEN, GREY, INK, ORANGE, RED
 from pipefit.plotting.words import axis_label, name, number, percent
-from pipefit.store.snapshots import Row
+from pipefit.schemas.runs import Answer, Density, RunRow
 
 _COLOURS = {"met": GREEN, "missed": RED, "undecided": ORANGE, None: BLUE}
 # Probabilities far below both the answer and the target would squeeze those into a corner.
 _DECADES_BELOW = 8
 
 
+class _Line(NamedTuple):
+    label: str
+    answer: Answer
+    interval: Sequence[float] | None = None
+    text: str | None = None
+
+
 @canvas.styled()
-def drivers_figure(run: Row) -> Figure:
+def drivers_figure(run: RunRow) -> Figure:
     figure, (left, right) = canvas.panels((1.5, 1), gap=1.9)
     _densities(left, run["stress"], run["strength"])
     # The deciding method's shares, or else those of any method that has them.
@@ -32,7 +40,7 @@ def drivers_figure(run: Row) -> Figure:
     return figure
 
 
-def _densities(axes: Axes, stress: Row | None, strength: Row | None) -> None:
+def _densities(axes: Axes, stress: Density | None, strength: Density | None) -> None:
     if not stress or not strength:
         canvas.note(axes, "The run holds no densities.")
         return
@@ -67,32 +75,36 @@ def _shares(axes: Axes, shares: dict[str, float]) -> None:
     )
 
 
-def methods_figure(run: Row) -> Figure:
+def methods_figure(run: RunRow) -> Figure:
     lines = [
-        (name(result["method"]) + " (decides)" * (result["method"] == run["method"]), result)
-        for result in run["results"]
+        _Line(
+            name(r["method"]) + " (decides)" * (r["method"] == run["method"]),
+            Answer(pf=r["pf"], beta=r["beta"], verdict=r["verdict"]),
+            r["interval"],
+        )
+        for r in run["results"]
     ]
     if run["sample_interval"]:
-        spread = {"pf": run["pf"], "beta": run["beta"], "interval": run["sample_interval"]}
+        spread = Answer(pf=run["pf"], beta=run["beta"], verdict=None)
         text = f"up to {number(run['sample_interval'][1], 2)}"
-        lines.append(("with the samples' error (90 %)", spread | {"verdict": None, "text": text}))
+        lines.append(_Line("with the samples' error (90 %)", spread, run["sample_interval"], text))
     return _against_target("Pf by method", lines, run)
 
 
-def comparison_figure(run: Row) -> Figure:
+def comparison_figure(run: RunRow) -> Figure:
     lines = [
-        (f"{name(row['variable'])}: {name(row['family'])}" + " (in use)" * row["chosen"], row)
+        _Line(f"{name(row['variable'])}: {name(row['family'])}" + " (in use)" * row["chosen"], row)
         for row in run["comparison"]
     ]
     return _against_target("Pf under other laws", lines, run)
 
 
 @canvas.styled()
-def _against_target(title: str, lines: Sequence[tuple[str, Row]], run: Row) -> Figure:
+def _against_target(title: str, lines: Sequence[_Line], run: RunRow) -> Figure:
     target = run["target_pf"]
     height = 0.2 + 0.24 * len(lines)
     figure, [axes] = canvas.panels(height=height, left=3.2, legend_rows=int(bool(target)))
-    marks = [p for _, row in lines for p in (row["pf"], *(row.get("interval") or ())) if p]
+    marks = [p for line in lines for p in (line.answer["pf"], *(line.interval or ())) if p]
     marks += [target] if target else []
     high = np.ceil(np.log10(max(marks, default=1.0)) + 0.2)
     low = np.floor(np.log10(min(marks, default=1.0)) - 0.2)
@@ -103,22 +115,22 @@ def _against_target(title: str, lines: Sequence[tuple[str, Row]], run: Row) -> F
     axes.set_xscale("log")
     canvas.mark_decades(axes.xaxis)
     axes.set_xticks(10 ** np.arange(min(high, 0), low - 0.5, -np.ceil((high - low) / 8)))
-    for line, (_, row) in enumerate(lines):
+    for line, (_, row, ends, text) in enumerate(lines):
         pf, colour = row["pf"], _COLOURS[row["verdict"]]
         bound = bool(pf) and pf < 1 and row["beta"] is None
         if pf:
-            if ends := row.get("interval"):
+            if ends:
                 axes.plot(np.maximum(ends, floor), [line] * 2, color=colour, lw=1.6)
             marker = "<" if bound or pf < floor else "o"
             axes.plot(max(pf, floor), line, marker, ms=6, mew=0, color=colour, clip_on=False)
-        text = row.get("text") or ("< " * bound + number(pf, 3) if pf else "no answer")
+        text = text or ("< " * bound + number(pf, 3) if pf else "no answer")
         axes.text(edge, line, text, ha="right", va="center", color=INK if pf else GREY)
     if target:
         axes.axvline(target, color=RED, ls="--", lw=1, label=f"target, {number(target)}")
     for verdict, colour in _COLOURS.items():
-        if verdict and any(row["verdict"] == verdict and row["pf"] for _, row in lines):
+        if verdict and any(row["verdict"] == verdict and row["pf"] for _, row, *_ in lines):
             axes.plot([], [], "o", mew=0, color=colour, label=verdict)
-    axes.set_yticks(range(len(lines)), [label for label, _ in lines], color=INK)
+    axes.set_yticks(range(len(lines)), [line.label for line in lines], color=INK)
     axes.grid(False, axis="y")
     axes.set(
         title=title, xlabel="Failure probability", xlim=(floor, edge), ylim=(len(lines) - 0.4, -0.6)

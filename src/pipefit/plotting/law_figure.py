@@ -2,22 +2,20 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Protocol
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from numpy.typing import ArrayLike
 from scipy.special import ndtri
 
-from pipefit.laws.base import Law
-from pipefit.laws.outline import Outline
 from pipefit.plotting import canvas
 from pipefit.plotting.canvas import BLUE, GREEN, GREY, INK, ORANGE, PALE, PURPLE, RED
 from pipefit.plotting.words import axis_label, name, percent, power_of_ten
-from pipefit.store.database import stored_law
-from pipefit.store.snapshots import Row
+from pipefit.schemas.laws import OutlineRow
 
 # A little beyond a probability of 1e-6, the usual target.
 _REACH = 5.0
@@ -26,31 +24,25 @@ _BEYOND: dict[str, Any] = {"color": GREY, "alpha": 0.09, "lw": 0, "label": "beyo
 _RIVAL_STYLES = ((ORANGE, "-"), (PURPLE, "-."), (canvas.SKY, "-"))
 
 
-def is_extrapolated(law: Row, candidates: Sequence[Row]) -> bool:
-    """Whether `law` is that of a yearly maximum, while its sample holds daily ones."""
-    return law["scope"] == "maximum" and law["verdict"] == "untested" and not candidates
+class Curve(Protocol):
+    """What a figure asks of a law."""
+
+    def pdf(self, x: ArrayLike) -> Any: ...
+    def from_score(self, u: ArrayLike) -> Any: ...
+    def to_score(self, x: ArrayLike) -> Any: ...
 
 
 @dataclass(frozen=True)
 class LawView:
     """What is drawn of one fit. `laws` holds each candidate by family, the closest first."""
 
-    sample: Outline
-    laws: Mapping[str, Law]
+    sample: OutlineRow
+    laws: Mapping[str, Curve]
     family: str | None
     verdict: str
     quantity: str = "value"
     unit: str | None = None
     extrapolated: bool = False
-
-    @classmethod
-    def stored(cls, law: Row, outline: Row, candidates: Sequence[Row]) -> LawView:
-        """From a law's rows in `distributions`, `outlines` and `candidates`."""
-        ranked = sorted(candidates, key=lambda c: np.inf if c["misfit"] is None else c["misfit"])
-        laws = {row["family"]: stored_law(row) for row in (*ranked, law) if row["parameters"]}
-        sample = Outline(*(np.array(outline[key], float) for key in Outline.__dataclass_fields__))
-        described = {key: law[key] for key in ("family", "verdict", "quantity", "unit")}
-        return cls(sample, laws, extrapolated=is_extrapolated(law, candidates), **described)
 
 
 @canvas.styled()
@@ -86,7 +78,7 @@ def _styles(view: LawView) -> dict[str, dict[str, Any]]:
 
 
 def _histogram(axes: Axes, view: LawView, styles: Mapping[str, dict[str, Any]]) -> None:
-    edges, shares = view.sample.edges, view.sample.shares
+    edges, shares = np.array(view.sample["edges"]), np.array(view.sample["shares"])
     heights = shares / np.diff(edges)
     axes.stairs(heights, edges, fill=True, color=PALE, label="sample")
     margin = np.ptp(edges) * (2 if len(shares) == 1 else 0.12)
@@ -107,19 +99,20 @@ def _histogram(axes: Axes, view: LawView, styles: Mapping[str, dict[str, Any]]) 
 
 def _density(axes: Axes, view: LawView, styles: Mapping[str, dict[str, Any]]) -> None:
     """A histogram of daily maxima would pass for a bad fit of the yearly law, so they are ticks."""
-    values = view.sample.values
+    values = np.array(view.sample["values"])
     for family, style in styles.items():
         law = view.laws[family]
-        x = np.linspace(min(law.ppf(1e-3), values[0]), max(law.isf(1e-3), values[-1]), 200)
+        low, high = law.from_score(ndtri([0.001, 0.999]))
+        x = np.linspace(min(low, values[0]), max(high, values[-1]), 200)
         axes.plot(x, law.pdf(x), **style)
     axes.plot(values, 0 * values, "|", ms=12, color=INK, label="highest daily maxima")
     axes.set(ylim=(0, None), title="Yearly maximum, extrapolated")
 
 
 def _probability_plot(axes: Axes, view: LawView, styles: Mapping[str, dict[str, Any]]) -> None:
-    values, scores = view.sample.values, view.sample.scores
+    values, scores = np.array(view.sample["values"]), np.array(view.sample["scores"])
     reach = max(_REACH, np.abs(scores).max(initial=0) + 0.2)
-    low, high = view.sample.edges[[0, -1]]
+    low, high = view.sample["edges"][0], view.sample["edges"][-1]
     low, high = values.min(initial=low), values.max(initial=high)
     span = high - low
     if view.family and view.family in styles:

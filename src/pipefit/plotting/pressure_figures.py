@@ -16,7 +16,7 @@ from pipefit.plotting import canvas
 from pipefit.plotting.canvas import BLUE, CYCLE, GREY, INK, ORANGE, RED
 from pipefit.plotting.traces import days, draw_trace, mark_dates, thin
 from pipefit.plotting.words import number
-from pipefit.store.snapshots import Row
+from pipefit.schemas.timeseries import CycleRow, ExtremeRow, OperationRow, RegimeRow, TraceRow
 
 _PRESSURE = "Pressure (MPa)"
 _OUTAGES = {"shutdown": "#6b5b4b", "frozen": "#d8c400", "gap": "#9aa5b1"}
@@ -28,9 +28,11 @@ def _mode_colour(mode: int) -> str:
 
 
 @canvas.styled()
-def regimes_figure(trace: Row, regimes: Sequence[Row], operation: Row) -> Figure:
+def regimes_figure(
+    trace: TraceRow, regimes: Sequence[RegimeRow], operation: OperationRow
+) -> Figure:
     """Stationary regimes are shaded by their mode; what is not stationary is left white."""
-    shaded: dict[tuple[int, str, str], list[Row]] = defaultdict(list)
+    shaded: dict[tuple[int, str, str], list[RegimeRow]] = defaultdict(list)
     modes = max((row["mode"] or 0 for row in regimes), default=0)
     for row in regimes:
         if mode := row["mode"]:
@@ -53,9 +55,9 @@ def regimes_figure(trace: Row, regimes: Sequence[Row], operation: Row) -> Figure
     return figure
 
 
-def _shade(axes: Axes, rows: Sequence[Row], label: str, colour: str, hatched: bool) -> None:
+def _shade(axes: Axes, rows: Sequence[RegimeRow], label: str, colour: str, hatched: bool) -> None:
     """One path for all the stretches, which takes a tenth of the bytes of a patch for each."""
-    starts, ends = (days(row[key] for row in rows) for key in ("start", "end"))
+    starts, ends = days(row["start"] for row in rows), days(row["end"] for row in rows)
     x = np.column_stack((starts, ends, ends, starts))
     corners = np.dstack((x, np.broadcast_to([0, 0, 1, 1], x.shape)))
     axes.add_artist(
@@ -71,28 +73,34 @@ def _shade(axes: Axes, rows: Sequence[Row], label: str, colour: str, hatched: bo
     )
 
 
-def _limit(axes: Axes, operation: Row) -> None:
+def _limit(axes: Axes, operation: OperationRow) -> None:
     if (limit := operation["max_operating_pressure"]) is not None:
         axes.axhline(limit, color=RED, ls="--", lw=1, label=f"operating limit, {number(limit)} MPa")
 
 
 @canvas.styled()
 def loads_figure(
-    regimes: Sequence[Row], extremes: Sequence[Row], cycles: Sequence[Row], operation: Row
+    regimes: Sequence[RegimeRow],
+    extremes: Sequence[ExtremeRow],
+    cycles: Sequence[CycleRow],
+    operation: OperationRow,
 ) -> Figure:
     """A panel for each of modes, maxima and cycles that the log has; it must have one."""
     steady = [row for row in regimes if row["mode"]]
-    parts = ((_modes, steady), (partial(_maxima, operation=operation), extremes), (_cycles, cycles))
-    filled = [(draw, rows) for draw, rows in parts if rows]
+    filled = [
+        *([partial(_modes, regimes=steady)] if steady else []),
+        *([partial(_maxima, extremes=extremes, operation=operation)] if extremes else []),
+        *([partial(_cycles, cycles=cycles)] if cycles else []),
+    ]
     widths, legend_rows = [1] * len(filled), int(bool(extremes))
     figure, row = canvas.panels(widths, height=1.9, gap=0.75, legend_rows=legend_rows)
-    for axes, (draw, rows) in zip(row, filled, strict=True):
-        draw(axes, rows)
+    for axes, draw in zip(row, filled, strict=True):
+        draw(axes)
     canvas.add_legend(figure)
     return figure
 
 
-def _modes(axes: Axes, regimes: Sequence[Row]) -> None:
+def _modes(axes: Axes, regimes: Sequence[RegimeRow]) -> None:
     for mode in sorted({row["mode"] for row in regimes}):
         means, stds = np.array([(r["mean"], r["std"]) for r in regimes if r["mode"] == mode]).T
         axes.plot(means, stds, "o", ms=4, mew=0, color=_mode_colour(mode))
@@ -112,7 +120,7 @@ def _modes(axes: Axes, regimes: Sequence[Row]) -> None:
     )
 
 
-def _maxima(axes: Axes, extremes: Sequence[Row], operation: Row) -> None:
+def _maxima(axes: Axes, extremes: Sequence[ExtremeRow], operation: OperationRow) -> None:
     for period, label, colour, size in (
         ("day", "daily", GREY, 2.2 if len(extremes) > 40 else 4),
         ("month", "monthly", BLUE, 4),
@@ -132,7 +140,7 @@ def _maxima(axes: Axes, extremes: Sequence[Row], operation: Row) -> None:
     axes.set(title="Maxima", ylabel=_PRESSURE)
 
 
-def _cycles(axes: Axes, cycles: Sequence[Row]) -> None:
+def _cycles(axes: Axes, cycles: Sequence[CycleRow]) -> None:
     cycles = sorted(cycles, key=lambda row: row["range_low"])
     # The count is known at each class's lower edge alone; steps would show ranges never reached.
     ranges = [row["range_low"] for row in cycles]

@@ -12,7 +12,8 @@ from scipy.special import ndtri
 from pipefit.plotting import canvas
 from pipefit.plotting.canvas import BLUE, GREY, INK, ORANGE, PALE, RED
 from pipefit.plotting.words import axis_label, number
-from pipefit.store.snapshots import Row
+from pipefit.schemas.laws import LawRow, OutlineRow
+from pipefit.schemas.specimens import CharacteristicValueRow
 
 _MOST_POINTS = 1000
 # Fewer values than this have no quartiles worth a box.
@@ -22,28 +23,28 @@ _BOXED = 5
 @canvas.styled()
 def groups_figure(
     title: str,
-    groups: Sequence[tuple[str, Row]],
-    outlines: Mapping[str, Row],
-    characteristic: Mapping[str, Row],
+    groups: Sequence[tuple[str, LawRow]],
+    outlines: Mapping[str, OutlineRow],
+    characteristic: Mapping[str, CharacteristicValueRow],
 ) -> Figure:
     """One line for each named law of `groups`. The mappings are by law id."""
     minima = {row["minimum"] for row in characteristic.values() if row["minimum"]}
     height, rows = 0.25 + 0.27 * len(groups), canvas.legend_rows(5 + len(minima))
     figure, [axes] = canvas.panels(height=height, left=2.7, legend_rows=rows)
     for line, (_, law) in enumerate(groups):
-        values, scores = (outlines[law["law_id"]][key] for key in ("values", "scores"))
+        values, scores = outlines[law["law_id"]]["values"], outlines[law["law_id"]]["scores"]
         if law["n"] >= _BOXED:
             first, third = np.interp(ndtri([0.25, 0.75]), scores, values)
             axes.barh(line, third - first, 0.6, first, color=PALE, label="middle half")
         axes.plot(values, [line] * len(values), "|", ms=5, mew=0.6, color=GREY, label="values")
         axes.plot(law["sample_mean"], line, "o", ms=5.5, color=BLUE, mec="white", label="mean")
         low = characteristic.get(law["law_id"], {})
-        for key, label, marker, colour in (
-            ("value", "5 % value", "D", ORANGE),
-            ("lower_bound", "its lower bound (95 % confidence)", "<", INK),
+        for value, label, marker, colour in (
+            (low.get("value"), "5 % value", "D", ORANGE),
+            (low.get("lower_bound"), "its lower bound (95 % confidence)", "<", INK),
         ):
-            if low.get(key) is not None:
-                axes.plot(low[key], line, marker, ms=4.5, mew=0, color=colour, label=label)
+            if value is not None:
+                axes.plot(value, line, marker, ms=4.5, mew=0, color=colour, label=label)
     law = groups[0][1]
     for minimum in minima:
         label = f"stated minimum, {number(minimum)} {law['unit']}"
@@ -65,7 +66,7 @@ def groups_figure(
 
 
 @canvas.styled()
-def profile_figure(readings: pd.DataFrame, laws: Sequence[Row]) -> Figure:
+def profile_figure(readings: pd.DataFrame, laws: Sequence[LawRow]) -> Figure:
     """The values along the route. `laws` has the overall law first, then those of its stretches."""
     overall, *stretches = laws
     readings = readings.dropna(subset="position").sort_values("position", ignore_index=True)

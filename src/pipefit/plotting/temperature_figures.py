@@ -14,27 +14,34 @@ from pipefit.plotting import canvas
 from pipefit.plotting.canvas import BLUE, GREEN, GREY, ORANGE, RED
 from pipefit.plotting.traces import days, draw_trace, thin
 from pipefit.plotting.words import axis_label, number
+from pipefit.schemas.laws import LawRow
+from pipefit.schemas.timeseries import SeasonalModelRow, TraceRow
 from pipefit.series.log import DAY, YEAR
 from pipefit.series.seasons import SeasonalModel
-from pipefit.store.snapshots import Row
 
 _TEMPERATURE = axis_label("temperature", "degC")
 _NAMED_DEPTHS = 7
 
 
-def mid_level(model: Row, law: Row) -> float:
+def mid_level(model: SeasonalModelRow, law: LawRow) -> float:
     """The model's yearly mean half way through the record of `law`."""
     middle = law["start"] + (law["end"] - law["start"]) / 2
     years = (middle - model["origin"]).total_seconds() / YEAR
     return float(model["level"] + (model["trend"] or 0.0) * years)
 
 
-def _model(row: Row) -> SeasonalModel:
-    return SeasonalModel(**{key: row[key] for key in SeasonalModel.__dataclass_fields__})
+def _model(row: SeasonalModelRow) -> SeasonalModel:
+    return SeasonalModel(
+        row["origin"],
+        row["level"],
+        row["trend"],
+        row["trend_error"],
+        *np.array([row["cosines"], row["sines"]], float),
+    )
 
 
 @canvas.styled()
-def seasons_figure(trace: Row, model: Row, quantity: str) -> Figure:
+def seasons_figure(trace: TraceRow, model: SeasonalModelRow, quantity: str) -> Figure:
     figure, [axes] = canvas.panels()
     thinned = thin(trace)
     draw_trace(axes, thinned, GREY)
@@ -51,22 +58,21 @@ def seasons_figure(trace: Row, model: Row, quantity: str) -> Figure:
 
 
 @canvas.styled()
-def envelope_figure(laws: Sequence[Row], models: Sequence[Row]) -> Figure:
+def envelope_figure(laws: Sequence[LawRow], models: Sequence[SeasonalModelRow]) -> Figure:
     """`laws` are the overall laws of sensors at known depths, and `models` their seasonal ones."""
     depths = sorted({law["depth"] for law in laws})
     rows = canvas.legend_rows(3 + min(len(depths), _NAMED_DEPTHS))
     figure, (left, right) = canvas.panels((1, 1.3), height=2.5, legend_rows=rows)
-    at_depth = [[law for law in laws if law["depth"] == depth] for depth in depths]
+    placed = np.array([law["depth"] for law in laws])
     lines = []
-    for key, label, colour, over in (
-        ("sample_min", "lowest reading", BLUE, np.min),
-        ("sample_mean", "mean", GREEN, np.mean),
-        ("sample_max", "highest reading", RED, np.max),
+    for values, label, colour, over in (
+        ([law["sample_min"] for law in laws], "lowest reading", BLUE, np.min),
+        ([law["sample_mean"] for law in laws], "mean", GREEN, np.mean),
+        ([law["sample_max"] for law in laws], "highest reading", RED, np.max),
     ):
-        lines.append([over([law[key] for law in level]) for level in at_depth])
+        lines.append([over(np.array(values)[placed == depth]) for depth in depths])
         left.plot(lines[-1], depths, color=colour, label=label)
-        values = [law[key] for law in laws]
-        left.plot(values, [law["depth"] for law in laws], "o", ms=3.5, mew=0, color=colour)
+        left.plot(values, placed, "o", ms=3.5, mew=0, color=colour)
     left.fill_betweenx(depths, lines[0], lines[-1], color=GREY, alpha=0.09, lw=0)
     left.invert_yaxis()
     left.set(title="Envelope", xlabel=_TEMPERATURE, ylabel="Depth (m)")
@@ -76,7 +82,9 @@ def envelope_figure(laws: Sequence[Row], models: Sequence[Row]) -> Figure:
     return figure
 
 
-def _waves(axes: Axes, models: Sequence[tuple[Row, Row]], depths: Sequence[float]) -> None:
+def _waves(
+    axes: Axes, models: Sequence[tuple[LawRow, SeasonalModelRow]], depths: Sequence[float]
+) -> None:
     if not models:
         canvas.note(axes, "The records are too short for a seasonal model.")
         return

@@ -11,8 +11,8 @@ from matplotlib.axes import Axes
 from matplotlib.dates import AutoDateLocator, ConciseDateFormatter, num2date
 
 from pipefit.arrays import Array
+from pipefit.schemas.timeseries import TraceRow
 from pipefit.series.log import DAY
-from pipefit.store.snapshots import Row
 
 # About one for each point of a figure's width.
 _SPANS = 600
@@ -36,10 +36,10 @@ class Trace:
     high: Array
 
 
-def thin(row: Row, longest_hold_s: float | None = None) -> Trace:
+def thin(row: TraceRow, longest_hold_s: float | None = None) -> Trace:
     """A row of `traces` in fewer spans. A longer silence than `longest_hold_s` is a gap."""
     time = days(row["time"])
-    low, mean, high = (np.array(row[key], float) for key in ("low", "mean", "high"))
+    low, mean, high = np.array([row["low"], row["mean"], row["high"]], float)
     if len(time) < 2:
         return Trace(time, low, mean, high)
     steps, width = np.diff(time), np.ptp(time) / _SPANS

@@ -9,8 +9,8 @@ from collections.abc import Mapping
 from datetime import datetime, timedelta
 from typing import Any
 
-from pipefit.laws.names import in_prose
 from pipefit.series.log import DAY, YEAR
+from pipefit.terms import in_prose
 
 BLANK = "–"
 

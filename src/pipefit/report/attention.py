@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import json
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -10,7 +11,7 @@ from pipefit.plotting.words import anchor, counted, number, percent, typeset
 from pipefit.reliability.cases.summary import conclusion
 from pipefit.report.case_sections import CaseSection
 from pipefit.report.series_sections import SeriesSection
-from pipefit.store.snapshots import Row
+from pipefit.schemas.provenance import SourceRow
 
 # A file that loses more than this share of its readings is worth a look.
 _MANY_REJECTED = 0.05
@@ -41,7 +42,7 @@ class Topic:
 
 
 def topics(
-    sources: Sequence[Row],
+    sources: Sequence[SourceRow],
     series: Sequence[SeriesSection],
     cases: Sequence[CaseSection],
     faults: Sequence[str],
@@ -76,7 +77,7 @@ def _about_series(section: SeriesSection, text: str) -> Item:
     return Item(section.row["series_id"], text, anchor(section.row["series_id"], "series"))
 
 
-def _about_file(source: Row, text: str) -> Item:
+def _about_file(source: SourceRow, text: str) -> Item:
     text = text.removeprefix(f"{source['file']}: ")
     return Item(source["file"], text, anchor(source["file"], "file"))
 
@@ -108,14 +109,14 @@ def _case_warnings(cases: Sequence[CaseSection]) -> Iterator[Item]:
     return (_about_case(case, text) for case in cases for text in case.run["warnings"] or ())
 
 
-def _refused(sources: Sequence[Row]) -> Iterator[Item]:
+def _refused(sources: Sequence[SourceRow]) -> Iterator[Item]:
     return (_about_file(s, s["message"] or "") for s in sources if s["status"] == "refused")
 
 
-def _file_warnings(sources: Sequence[Row]) -> Iterator[Item]:
+def _file_warnings(sources: Sequence[SourceRow]) -> Iterator[Item]:
     for source in sources:
         if source["status"] == "read":
-            rejected = sum(source["rejected"].values())
+            rejected = sum(json.loads(source["rejected"] or "{}").values())
             share = rejected / max(rejected + (source["accepted"] or 0), 1)
             if share > _MANY_REJECTED:
                 yield _about_file(source, f"{percent(share)} of its readings were rejected.")
@@ -150,6 +151,6 @@ def _with_verdict(series: Sequence[SeriesSection], verdict: str) -> Iterator[Ite
 
 def _drift(series: Sequence[SeriesSection]) -> Iterator[Item]:
     for section in series:
-        for row in section.tables["drift"]:
+        for row in section.tables.drift:
             text = f"Since snapshot {row['since']}: {row['message']}"
             yield Item(row["law_id"], text, section.place_of(row["law_id"]))

@@ -9,15 +9,15 @@ from pipefit.errors import InputError
 from pipefit.plotting.case_figures import comparison_figure, drivers_figure, methods_figure
 from pipefit.reliability.cases.summary import doubts
 from pipefit.report.embedding import Gallery, Picture
+from pipefit.schemas.runs import RunRow
 from pipefit.store.runs import read_run, run_files
-from pipefit.store.snapshots import Row
 
 
 @dataclass(frozen=True)
 class CaseSection:
     """`outdated` says that the run took its laws from another snapshot than the report's."""
 
-    run: Row
+    run: RunRow
     outdated: bool
     pictures: list[Picture]
 
@@ -27,9 +27,9 @@ class CaseSection:
         return "in_doubt" if doubts(self.run) else self.run["verdict"]
 
 
-def latest_runs(processed: Path) -> tuple[list[Row], list[str]]:
+def latest_runs(processed: Path) -> tuple[list[RunRow], list[str]]:
     """The latest run of each case, by name, and what is wrong with any that cannot be read."""
-    latest: dict[str, Row] = {}
+    latest: dict[str, RunRow] = {}
     faults = []
     for path in run_files(processed).values():
         try:
@@ -42,7 +42,7 @@ def latest_runs(processed: Path) -> tuple[list[Row], list[str]]:
     return [latest[case] for case in sorted(latest)], faults
 
 
-def case_section(run: Row, snapshot: str, gallery: Gallery) -> CaseSection:
+def case_section(run: RunRow, snapshot: str, gallery: Gallery) -> CaseSection:
     figures = {"Pf against the target": methods_figure, "stress and shares": drivers_figure}
     if run["comparison"]:
         figures["Pf under other laws"] = comparison_figure

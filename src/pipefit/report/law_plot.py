@@ -1,14 +1,34 @@
-"""One stored law's figure, as a file."""
+"""One stored law's figure, for the page or as a file."""
 
 from __future__ import annotations
 
+import math
+from collections.abc import Sequence
 from pathlib import Path
+
+from matplotlib.figure import Figure
 
 from pipefit.errors import InputError
 from pipefit.plotting import canvas
 from pipefit.plotting.law_figure import LawView, law_figure
 from pipefit.report.saving import destination
-from pipefit.store.database import Database
+from pipefit.schemas.laws import CANDIDATES, OUTLINES, CandidateRow, LawRow, OutlineRow
+from pipefit.store.database import Database, stored_law
+
+
+def is_extrapolated(law: LawRow, candidates: Sequence[CandidateRow]) -> bool:
+    """Whether `law` is that of a yearly maximum, while its sample holds daily ones."""
+    return law["scope"] == "maximum" and law["verdict"] == "untested" and not candidates
+
+
+def stored_law_figure(
+    law: LawRow, outline: OutlineRow, candidates: Sequence[CandidateRow]
+) -> Figure:
+    ranked = sorted(candidates, key=lambda c: math.inf if c["misfit"] is None else c["misfit"])
+    rows: list[LawRow | CandidateRow] = [*ranked, law]
+    laws = {row["family"]: stored_law(row) for row in rows if row["parameters"]}
+    described = law["family"], law["verdict"], law["quantity"], law["unit"]
+    return law_figure(LawView(outline, laws, *described, is_extrapolated(law, candidates)))
 
 
 def save_law_plot(database: Database, law_id: str, path: Path) -> None:
@@ -18,13 +38,11 @@ def save_law_plot(database: Database, law_id: str, path: Path) -> None:
         suffixes = ", ".join(f".{known}" for known in canvas.FORMATS)
         raise InputError(f"{path}: a plot's name must end in one of {suffixes}.")
     law = database.row(law_id)
-    outlines, candidates = (
-        [row for row in database.rows(table, law["series_id"]) if row["law_id"] == law_id]
-        for table in ("outlines", "candidates")
-    )
+    outlines = [r for r in database.rows(OUTLINES, law["series_id"]) if r["law_id"] == law_id]
+    candidates = [r for r in database.rows(CANDIDATES, law["series_id"]) if r["law_id"] == law_id]
     if not outlines:
         raise InputError(f"{law_id} has no values to draw. {law['reason']}")
     with destination(path) as scratch:
-        figure = law_figure(LawView.stored(law, outlines[0], candidates))
+        figure = stored_law_figure(law, outlines[0], candidates)
         canvas.add_heading(figure, law_id + " (stale)" * bool(law["stale"]))
         scratch.write_bytes(canvas.encode(figure, form))

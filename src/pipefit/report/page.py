@@ -16,9 +16,9 @@ from pipefit.report.saving import destination
 from pipefit.report.selection import is_main, laws_to_draw
 from pipefit.report.series_sections import envelopes, series_section
 from pipefit.report.templating import render
-from pipefit.schemas.laws import DISTRIBUTIONS
+from pipefit.schemas.laws import DISTRIBUTIONS, LawRow
+from pipefit.schemas.provenance import LOG, SERIES, SOURCES, SeriesRow
 from pipefit.store.database import Database
-from pipefit.store.snapshots import Row
 from pipefit.version import VERSION
 
 _LAW_COLUMNS = [column.name for column in DISTRIBUTIONS.columns if column.name != "quantiles"]
@@ -36,7 +36,7 @@ def _content(database: Database) -> dict[str, Any]:
     gallery = Gallery()
     runs, faults = latest_runs(database.path)
     cases = [case_section(run, database.snapshot, gallery) for run in runs]
-    laws = database.rows("distributions", columns=_LAW_COLUMNS)
+    laws = database.rows(DISTRIBUTIONS, columns=_LAW_COLUMNS)
     for law in laws:
         if law["n"] < 2:  # one value says nothing of scatter, so "0" would mislead
             law["sample_std"] = None
@@ -48,7 +48,7 @@ def _content(database: Database) -> dict[str, Any]:
     # Logs are the many, so they are drawn last: if room runs out, it is they that go without.
     series = [
         series_section(database, row, of_series[row["series_id"]], drawn, gallery)
-        for row in sorted(database.rows("series"), key=lambda row: row["kind"] in TIME_SERIES_KINDS)
+        for row in sorted(database.rows(SERIES), key=lambda row: row["kind"] in TIME_SERIES_KINDS)
     ]
     series.sort(key=lambda section: _series_order(section.row))
     by_depth = envelopes(series, gallery)
@@ -59,9 +59,9 @@ def _content(database: Database) -> dict[str, Any]:
     if gallery.left_out:
         faults.append(f"{counted(gallery.left_out, 'figure')} had no room on the page.")
     return {
-        "log": database.rows("log")[0],
+        "log": database.rows(LOG)[0],
         "version": VERSION,
-        "topics": topics(sources, series, cases, [*faults, *gallery.failures]),
+        "topics": topics(database.rows(SOURCES), series, cases, [*faults, *gallery.failures]),
         "laws": laws,
         "series": series,
         "envelopes": by_depth,
@@ -71,11 +71,11 @@ def _content(database: Database) -> dict[str, Any]:
     }
 
 
-def _series_order(row: Row) -> tuple[Any, ...]:
+def _series_order(row: SeriesRow) -> tuple[Any, ...]:
     quantity = list(STORED_UNIT).index(row["quantity"])
     return KINDS.index(row["kind"]), natural(row["section"]), quantity, natural(row["series"])
 
 
-def _law_order(law: Row) -> tuple[bool, bool, bool]:
+def _law_order(law: LawRow) -> tuple[bool, bool, bool]:
     """Otherwise the laws stay in the order of their analysis."""
     return law["scope"] != "overall", not is_main(law), law["scope"] == "regime"

@@ -5,23 +5,23 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Collection, Sequence
 
-from pipefit.store.snapshots import Row
+from pipefit.schemas.laws import LawRow
 
 _MOST_FIGURES = 400
 # However many tags there are, they must not crowd out a few groups of steel.
 _LEAST_ROOM = 40
 
 
-def is_main(law: Row) -> bool:
+def is_main(law: LawRow) -> bool:
     """Whether it is a law that a reliability run would take: overall, or of a yearly extreme."""
     return bool(law["scope"] == "overall" or law["reference_period"] == "year")
 
 
-def is_drawable(law: Row) -> bool:
+def is_drawable(law: LawRow) -> bool:
     return law["family"] not in (None, "constant")
 
 
-def laws_to_draw(laws: Sequence[Row], in_cases: Collection[str]) -> set[str]:
+def laws_to_draw(laws: Sequence[LawRow], in_cases: Collection[str]) -> set[str]:
     """The main laws and those of the cases; then, while there is room, whole classes of others.
 
     A class is one scope of one kind, so that like series are shown alike. Regimes come last.

@@ -13,12 +13,12 @@ from pipefit.plotting import words
 from pipefit.plotting.temperature_figures import mid_level
 from pipefit.reliability.cases import summary
 from pipefit.report.selection import is_drawable
-from pipefit.store.snapshots import Row
+from pipefit.schemas.timeseries import RegimeRow
 
 _FIGURES = re.compile(r"(?:[-+<.,%*?e\d ]|to)+")
 
 
-def longest(stretches: Sequence[Row], count: int) -> list[Row]:
+def longest(stretches: Sequence[RegimeRow], count: int) -> list[RegimeRow]:
     """The `count` longest of some rows of `regimes`, in order of time."""
     kept = sorted(stretches, key=lambda row: row["start"] - row["end"])[:count]
     return sorted(kept, key=lambda row: row["start"])

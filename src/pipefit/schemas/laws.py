@@ -88,7 +88,7 @@ class CandidateRow(TypedDict, total=False):
     aic: Annotated[float | Null, "Akaike's criterion."]
     p_value: Annotated[float | Null, "The p-value of its deciding test."]
     misfit: Annotated[float | Null, "How far it lies from the sample."]
-    verdict: Annotated[str | Null, "Its verdict."]
+    verdict: Annotated[FitVerdict | Null, "Its verdict."]
     note: Annotated[str | Null, "Why it was set aside, or what limits it."]
 
 

@@ -4,7 +4,7 @@ from datetime import datetime
 from typing import Annotated, Any, TypedDict
 
 from pipefit.quantities import Attributes, Kind
-from pipefit.schemas.table import SeriesId, Table
+from pipefit.schemas.table import SeriesId, Table, picked
 from pipefit.terms import (
     Action,
     Null,
@@ -24,7 +24,8 @@ class Identity(TypedDict, total=False):
     quantity: Annotated[str, "What was measured."]
 
 
-IDENTITY = tuple(Identity.__annotations__)
+def identity_of(row: Identity) -> Identity:
+    return picked(row, *Identity.__annotations__)
 
 
 class SourceRow(TypedDict, total=False):

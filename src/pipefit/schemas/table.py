@@ -2,11 +2,14 @@
 
 A row is a `TypedDict`, whose docstring says what the table holds. Each key is annotated with its
 type and its meaning. A column may be empty only if its type ends in `| Null` or `| None`.
+
+That also lets the tables grow. A column or a field that a file lacks reads as empty, and a table
+that a snapshot never had has no rows. So whatever is added must allow `Null`.
 """
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import datetime
 from functools import cached_property
@@ -78,7 +81,7 @@ class Table(Generic[RowT]):
             metadata={FORMAT_KEY: str(FORMAT_VERSION)},
         )
 
-    def from_rows(self, rows: Iterable[Mapping[str, Any]]) -> pa.Table:
+    def from_rows(self, rows: Iterable[RowT]) -> pa.Table:
         """Rows as an Arrow table. A column left out, or NaN, is null; an undeclared one a fault."""
         rows = list(rows)
         undeclared = set().union(*rows) - set(self.arrow.names)
@@ -93,9 +96,38 @@ class Table(Generic[RowT]):
             arrays.append(array)
         return pa.Table.from_arrays(arrays, schema=self.arrow)
 
+    def row_of(self, record: object) -> RowT:
+        """The attributes of `record` that are named as columns."""
+        names = (name for name in self._names if hasattr(record, name))
+        return cast("RowT", {name: getattr(record, name) for name in names})
+
+    @cached_property
+    def _names(self) -> list[str]:
+        return [column.name for column in self.columns]
+
+    def conformed(self, stored: pa.Table, columns: Sequence[str] | None = None) -> pa.Table:
+        """Rows that any release has `stored`, under today's columns, or some of them."""
+        schema = self.arrow if columns is None else pa.schema(map(self.arrow.field, columns))
+        if stored.schema.equals(schema):
+            return stored
+        arrays = []
+        for field in schema:
+            if field.name in stored.column_names:
+                arrays.append(stored[field.name].cast(field.type))
+            elif field.nullable:
+                arrays.append(pa.nulls(len(stored), field.type))
+            else:
+                raise pa.ArrowInvalid(f"it has no column {field.name}")
+        return pa.Table.from_arrays(arrays, schema=schema)
+
     def to_rows(self, table: pa.Table) -> list[RowT]:
         """The rows of an Arrow table that has this table's columns, or some of them."""
         return cast("list[RowT]", table.to_pylist(maps_as_pydicts="strict"))
+
+
+def picked(row: RowT, *names: str) -> RowT:
+    """Some columns of `row`."""
+    return cast("RowT", {name: row[name] for name in names})
 
 
 def _filled(kind: Any) -> Any:

@@ -4,14 +4,16 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable
+from typing import Any, Literal, TypedDict
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from pipefit.schemas.laws import SCORES
+from pipefit.schemas.laws import DISTRIBUTIONS, SCORES, DriftRow, LawRow
+from pipefit.schemas.provenance import SERIES
+from pipefit.schemas.table import picked
 from pipefit.store.database import Database
-from pipefit.store.snapshots import Row
 
 # Many laws are watched at every refresh, so only a shift of this many standard errors is drift.
 DRIFT_LIMIT = 3.0
@@ -22,7 +24,19 @@ _SCORES = np.array(SCORES)
 _TAILS = {"q0.05": -1.6448536269514722, "q0.95": 1.6448536269514722}
 
 
-def standard_shifts(old: Row, new: Row) -> tuple[float, float] | None:
+class Change(TypedDict):
+    """How one law differs. `before` and `after` hold its family, verdict, moments and tails."""
+
+    law_id: str
+    change: Literal["changed", "added", "removed"]
+    unit: str
+    before: dict[str, Any] | None
+    after: dict[str, Any] | None
+    standard_errors: float | None
+    drift: str | None
+
+
+def standard_shifts(old: LawRow, new: LawRow) -> tuple[float, float] | None:
     """The change of the sample's mean and of its scatter, each in standard errors.
 
     The errors are those expected had nothing changed, so they rest on the old sample: a real
@@ -49,24 +63,25 @@ def _kurtosis(quantiles: Iterable[float]) -> float:
     return max(3.0, float(fourth / second**2)) if second > 0 else 3.0
 
 
-def drift_message(old: Row, new: Row) -> str | None:
+def drift_message(old: LawRow, new: LawRow) -> str | None:
     """What moved beyond its sampling error, if anything did."""
     shifts = standard_shifts(old, new) if new["scope"] in _WATCHED else None
     if shifts is None:
         return None
     moved = [
-        f"The {what} moved from {old[column]:.4g} to {new[column]:.4g} {new['unit']}"
+        f"The {what} moved from {was:.4g} to {now:.4g} {new['unit']}"
         + (f", by {abs(shift):.1f} standard errors." if math.isfinite(shift) else ".")
-        for what, column, shift in zip(
-            ("mean", "standard deviation"), ("sample_mean", "sample_std"), shifts, strict=True
+        for what, was, now, shift in (
+            ("mean", old["sample_mean"], new["sample_mean"], shifts[0]),
+            ("standard deviation", old["sample_std"], new["sample_std"], shifts[1]),
         )
         if abs(shift) > DRIFT_LIMIT
     ]
     return " ".join(moved) or None
 
 
-def drift_rows(earlier: pa.Table, rows: Iterable[Row]) -> list[Row]:
-    watched = earlier.filter(pc.field("scope").isin(_WATCHED)).to_pylist()
+def drift_rows(earlier: pa.Table, rows: Iterable[LawRow]) -> list[DriftRow]:
+    watched = DISTRIBUTIONS.to_rows(earlier.filter(pc.field("scope").isin(_WATCHED)))
     old = {row["law_id"]: row for row in watched}
     return [
         {"law_id": row["law_id"], "message": message}
@@ -75,22 +90,22 @@ def drift_rows(earlier: pa.Table, rows: Iterable[Row]) -> list[Row]:
     ]
 
 
-def compare(before: Database, after: Database) -> list[Row]:
+def compare(before: Database, after: Database) -> list[Change]:
     """The laws that were added, removed or changed between two snapshots."""
-    names = {row["series_id"] for side in (before, after) for row in side.rows("series")}
+    names = {row["series_id"] for side in (before, after) for row in side.rows(SERIES)}
     return [
         change
         for name in sorted(names)
-        for change in _changes(*(side.rows("distributions", name) for side in (before, after)))
+        for change in _changes(*(side.rows(DISTRIBUTIONS, name) for side in (before, after)))
     ]
 
 
-def _changes(before: Iterable[Row], after: Iterable[Row]) -> list[Row]:
+def _changes(before: Iterable[LawRow], after: Iterable[LawRow]) -> list[Change]:
     old, new = ({row["law_id"]: row for row in rows} for rows in (before, after))
-    changes = []
+    changes: list[Change] = []
     for law_id in old | new:
         was, now = old.get(law_id), new.get(law_id)
-        if was and now and all(was[key] == now[key] for key in _COMPARED):
+        if was and now and picked(was, *_COMPARED) == picked(now, *_COMPARED):
             continue
         shifts = standard_shifts(was, now) if was and now else None
         changes.append(
@@ -98,19 +113,19 @@ def _changes(before: Iterable[Row], after: Iterable[Row]) -> list[Row]:
                 "law_id": law_id,
                 "change": "changed" if was and now else "added" if now else "removed",
                 "unit": (now or old[law_id])["unit"],
-                "before": was and _figures(was),
-                "after": now and _figures(now),
-                "standard_errors": shifts and shifts[0],
+                "before": _figures(was) if was else None,
+                "after": _figures(now) if now else None,
+                "standard_errors": shifts[0] if shifts else None,
                 "drift": drift_message(was, now) if was and now else None,
             }
         )
     return changes
 
 
-def _figures(row: Row) -> Row:
+def _figures(row: LawRow) -> dict[str, Any]:
     quantiles = row["quantiles"]
     return {
-        **{key: row[key] for key in ("family", "verdict", "stale", "n")},
+        **picked(row, "family", "verdict", "stale", "n"),
         "mean": row["sample_mean"],
         "std": row["sample_std"],
         **{

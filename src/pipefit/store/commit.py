@@ -14,6 +14,7 @@ from pipefit.store.files import DamagedError, open_parquet, open_writer, replaci
 from pipefit.store.snapshots import (
     CURRENT,
     SNAPSHOT_KEY,
+    TABLES_KEY,
     current_snapshot,
     snapshot_name,
     snapshots_on_disk,
@@ -33,7 +34,8 @@ def commit_snapshot(processed: Path, name: str, tables: Mapping[str, Iterable[pa
     try:
         for table in SNAPSHOT_TABLES.values():
             path = draft / f"{table.name}.parquet"
-            schema = table.arrow.with_metadata({**table.arrow.metadata, SNAPSHOT_KEY: name})
+            marks = {SNAPSHOT_KEY: name, TABLES_KEY: " ".join(SNAPSHOT_TABLES)}
+            schema = table.arrow.with_metadata(table.arrow.metadata | marks)
             with open_writer(path, schema) as writer:
                 for rows in tables[table.name]:
                     if rows.num_rows:

@@ -13,8 +13,12 @@ import pyarrow.compute as pc
 
 from pipefit.errors import InputError, nearest
 from pipefit.project import Project
+from pipefit.schemas.catalog import SNAPSHOT_TABLES
+from pipefit.schemas.correlations import CORRELATIONS
+from pipefit.schemas.laws import CANDIDATES, DISTRIBUTIONS, CandidateRow, LawRow
+from pipefit.schemas.provenance import PIECES, SERIES
 from pipefit.schemas.table import RowT, Table
-from pipefit.store.snapshots import CURRENT, Row, Snapshot, committed_snapshots, snapshot_name
+from pipefit.store.snapshots import CURRENT, Snapshot, committed_snapshots, snapshot_name
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -70,8 +74,8 @@ class Database:
     def table(self, name: str, series_id: str | None = None) -> pd.DataFrame:
         """A table of the snapshot: whole, or the rows of one series."""
         if series_id is None:
-            return self._snapshot.read(name).to_pandas()
-        return self._snapshot.of_series(name, series_id).to_pandas()
+            return self._snapshot.read(_declared(name)).to_pandas()
+        return self._snapshot.of_series(_declared(name), series_id).to_pandas()
 
     @overload
     def rows(
@@ -80,7 +84,7 @@ class Database:
     @overload
     def rows(
         self, name: str, series_id: str | None = None, columns: Sequence[str] | None = None
-    ) -> list[Row]: ...
+    ) -> list[dict[str, Any]]: ...
     def rows(
         self,
         name: str | Table[Any],
@@ -88,15 +92,14 @@ class Database:
         columns: Sequence[str] | None = None,
     ) -> list[Any]:
         """As `table`, but as plain dicts in which an empty cell is None."""
-        name = name if isinstance(name, str) else name.name
-        if series_id is None:
-            return self._snapshot.rows(name, columns)
-        rows = self._snapshot.of_series(name, series_id)
-        return list((rows if columns is None else rows.select(columns)).to_pylist())
+        table = _declared(name) if isinstance(name, str) else name
+        if series_id is None and columns is not None:  # a name that is no column's is passed over
+            columns = [column for column in columns if column in table.arrow.names]
+        return self._snapshot.rows(table, series_id, columns)
 
-    def row(self, law_id: str) -> Row:
+    def row(self, law_id: str) -> LawRow:
         """The row of `distributions` for one law."""
-        return self._of_law("distributions", law_id)[0]
+        return self._of_law(DISTRIBUTIONS, law_id)[0]
 
     def law(self, law_id: str) -> Law:
         """A stored law, exactly as it was fitted."""
@@ -107,7 +110,7 @@ class Database:
 
     def candidate(self, law_id: str, family: str) -> Law | None:
         """The law of another family that was fitted to the same sample, if there is one."""
-        rows = self._of_law("candidates", law_id)
+        rows = self._of_law(CANDIDATES, law_id)
         laws = (stored_law(row) for row in rows if row["family"] == family and row["parameters"])
         return next(laws, None)
 
@@ -115,38 +118,44 @@ class Database:
         """A stored correlation function."""
         from pipefit.correlation.stored import correlation_from_row
 
-        known = self._index("correlations", "correlation_id")
+        known = self._index(CORRELATIONS, "correlation_id")
         if correlation_id not in known:
             raise _unknown("correlation", correlation_id, known)
-        rows = self._snapshot.of_series("correlations", known[correlation_id])
-        [row] = rows.filter(pc.field("correlation_id") == correlation_id).to_pylist()
+        rows = self._snapshot.rows(CORRELATIONS, known[correlation_id])
+        [row] = (row for row in rows if row["correlation_id"] == correlation_id)
         return correlation_from_row(row)
 
     def readings(self, series_id: str) -> pd.DataFrame:
         """The merged readings of a series, in its stored unit."""
         from pipefit.store.merging import merge_pieces
 
-        pieces = self._snapshot.of_series("pieces", series_id).to_pylist()
+        pieces = self._snapshot.rows(PIECES, series_id)
         if not pieces:
-            raise _unknown("series", series_id, self._index("series", "series_id"))
+            raise _unknown("series", series_id, self._index(SERIES, "series_id"))
         return merge_pieces(self.path, pieces).frame.dropna(subset="value", ignore_index=True)
 
     @cached_property
     def _series_of_law(self) -> dict[str, str]:
-        return self._index("distributions", "law_id")
+        return self._index(DISTRIBUTIONS, "law_id")
 
-    def _index(self, table: str, key: str) -> dict[str, str]:
-        rows = self._snapshot.rows(table, sorted({key, "series_id"}))
+    def _index(self, table: Table[Any], key: str) -> dict[str, str]:
+        rows = self._snapshot.rows(table, columns=sorted({key, "series_id"}))
         return {row[key]: row["series_id"] for row in rows}
 
-    def _of_law(self, table: str, law_id: str) -> list[Row]:
+    def _of_law(self, table: Table[RowT], law_id: str) -> list[RowT]:
         if law_id not in self._series_of_law:
             raise _unknown("law", law_id, self._series_of_law)
         rows = self._snapshot.of_series(table, self._series_of_law[law_id])
-        return list(rows.filter(pc.field("law_id") == law_id).to_pylist())
+        return table.to_rows(rows.filter(pc.field("law_id") == law_id))
 
 
-def stored_law(row: Row) -> Law:
+def _declared(name: str) -> Table[Any]:
+    if name not in SNAPSHOT_TABLES:
+        raise InputError(f"There is no table '{name}'; there are {', '.join(SNAPSHOT_TABLES)}.")
+    return SNAPSHOT_TABLES[name]
+
+
+def stored_law(row: LawRow | CandidateRow) -> Law:
     """The law in a row of `distributions` or `candidates`."""
     from pipefit.laws.registry import load_law
 

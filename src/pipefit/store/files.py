@@ -12,7 +12,7 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from pipefit.errors import InputError
-from pipefit.schemas.table import FORMAT_KEY
+from pipefit.schemas.table import FORMAT_KEY, RowT, Table
 from pipefit.version import FORMAT_VERSION, VERSION
 
 
@@ -86,6 +86,6 @@ def open_parquet(path: Path) -> pq.ParquetFile:
     return file
 
 
-def read_table(path: Path) -> pa.Table:
+def read_rows(path: Path, table: Table[RowT]) -> list[RowT]:
     with open_parquet(path) as file, reading(path):
-        return file.read()
+        return table.to_rows(table.conformed(file.read()))

@@ -15,9 +15,9 @@ import pandas as pd
 import pyarrow as pa
 
 from pipefit.errors import InputError
+from pipefit.schemas.provenance import PieceRow
 from pipefit.store.parts import read_piece
 from pipefit.store.repeats import SAME, Repeats, is_named
-from pipefit.store.snapshots import Row
 
 
 @dataclass(frozen=True)
@@ -27,12 +27,12 @@ class Merged:
     notes: tuple[str, ...] = ()
 
 
-def by_rank(pieces: Sequence[Row]) -> list[Row]:
+def by_rank(pieces: Sequence[PieceRow]) -> list[PieceRow]:
     """The pieces in the order in which they override each other: the winner last."""
     return sorted(pieces, key=lambda piece: (piece["last_us"] or 0, piece["file"], piece["digest"]))
 
 
-def merge_pieces(processed: Path, pieces: Sequence[Row]) -> Merged:
+def merge_pieces(processed: Path, pieces: Sequence[PieceRow]) -> Merged:
     """The readings of one series."""
     pieces = by_rank(pieces)
     tables = [_filled(read_piece(processed, piece)) for piece in pieces]
@@ -86,7 +86,7 @@ def _merge_in_time(files: Sequence[str], tables: Sequence[pa.Table]) -> Merged:
     return Merged(frame.take(winners).reset_index(drop=True), conflicts, tuple(notes))
 
 
-def _merge_specimens(pieces: Sequence[Row], tables: Sequence[pa.Table]) -> Merged:
+def _merge_specimens(pieces: Sequence[PieceRow], tables: Sequence[pa.Table]) -> Merged:
     """Pool the files, but count once what one file merely repeats of another."""
     # Of two bare lists the longer holds the shorter, so it has to be met first.
     ranked = sorted(

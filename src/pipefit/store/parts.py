@@ -10,9 +10,8 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from pipefit.schemas.provenance import READINGS
+from pipefit.schemas.provenance import READINGS, PieceRow
 from pipefit.store.files import DamagedError, open_parquet, open_writer, reading, replacing
-from pipefit.store.snapshots import Row
 
 
 def digest(table: pa.Table) -> str:
@@ -27,7 +26,7 @@ def digest(table: pa.Table) -> str:
     return total.hexdigest()
 
 
-def write_part(processed: Path, series: Sequence[tuple[Row, pa.Table]]) -> list[Row]:
+def write_part(processed: Path, series: Sequence[tuple[PieceRow, pa.Table]]) -> list[PieceRow]:
     """Store tables that share their columns, and return each row completed as a piece."""
     if not series:
         return []
@@ -37,7 +36,7 @@ def write_part(processed: Path, series: Sequence[tuple[Row, pa.Table]]) -> list[
     names = ["series_id", *series[0][1].column_names]
     schema = pa.schema(map(READINGS.arrow.field, names), READINGS.arrow.metadata)
     encoding = {"time": "DELTA_BINARY_PACKED"} if "time" in names else None
-    pieces = []
+    pieces: list[PieceRow] = []
     with (
         replacing(processed / "readings" / part) as scratch,
         open_writer(scratch, schema, column_encoding=encoding) as writer,
@@ -61,7 +60,7 @@ def write_part(processed: Path, series: Sequence[tuple[Row, pa.Table]]) -> list[
     return pieces
 
 
-def read_piece(processed: Path, piece: Row) -> pa.Table:
+def read_piece(processed: Path, piece: PieceRow) -> pa.Table:
     path = processed / "readings" / piece["part"]
     try:
         with open_parquet(path) as file, reading(path):
@@ -73,7 +72,7 @@ def read_piece(processed: Path, piece: Row) -> pa.Table:
         ) from error
 
 
-def outside(processed: Path, pieces: Iterable[Row], first: int, last: int) -> list[Row]:
+def outside(processed: Path, pieces: Iterable[PieceRow], first: int, last: int) -> list[PieceRow]:
     """The pieces, less their readings from `first` to `last` (microseconds), ends included."""
     kept, cut = [], []
     for piece in pieces:
@@ -88,7 +87,7 @@ def outside(processed: Path, pieces: Iterable[Row], first: int, last: int) -> li
             time = table["time"].cast(pa.int64())
             sides = (table.filter(pc.less(time, first)), table.filter(pc.greater(time, last)))
             cut += [(piece, side) for side in sides if side["value"].null_count < len(side)]
-    alike: dict[tuple[str, ...], list[tuple[Row, pa.Table]]] = {}
+    alike: dict[tuple[str, ...], list[tuple[PieceRow, pa.Table]]] = {}
     for piece, table in cut:
         alike.setdefault(tuple(table.column_names), []).append((piece, table))
     return kept + [piece for group in alike.values() for piece in write_part(processed, group)]

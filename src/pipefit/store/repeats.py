@@ -9,7 +9,7 @@ import numpy as np
 import pyarrow as pa
 
 from pipefit.arrays import Array
-from pipefit.store.snapshots import Row
+from pipefit.schemas.provenance import PieceRow
 
 # Two exports of one reading differ by this share at most, from unit conversion alone.
 SAME = 1e-9
@@ -29,10 +29,10 @@ class Repeats:
         self.notes: list[str] = []
         self.conflicts = 0
         self._contents: dict[str, str] = {}
-        self._named: dict[object, list[tuple[Row, float]]] = defaultdict(list)
+        self._named: dict[object, list[tuple[dict[str, object], float]]] = defaultdict(list)
         self._lists: dict[str, Array] = {}
 
-    def new_rows(self, piece: Row, table: pa.Table) -> pa.Table:
+    def new_rows(self, piece: PieceRow, table: pa.Table) -> pa.Table:
         """The rows of `table`, the readings of `piece`, that no earlier file held."""
         file = piece["file"]
         twin = self._contents.setdefault(piece["sha256"] + piece["digest"], file)

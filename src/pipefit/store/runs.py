@@ -2,13 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from pipefit.errors import InputError
-from pipefit.schemas.runs import RUNS
-from pipefit.store.files import read_table, write_table
+from pipefit.schemas.runs import RUNS, RunRow
+from pipefit.store.files import open_parquet, read_rows, write_table
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -19,19 +18,19 @@ def run_files(processed: Path) -> dict[str, Path]:
     return {path.stem: path for path in sorted((processed / RUNS.name).glob("*.parquet"))}
 
 
-def save_run(processed: Path, row: Mapping[str, Any]) -> Path:
+def save_run(processed: Path, row: RunRow) -> Path:
     """Write one row of `RUNS`, and return its file."""
     path = processed / RUNS.name / f"{row['run_id']}.parquet"
     write_table(RUNS.from_rows([row]), path)
     return path
 
 
-def read_run(path: Path) -> dict[str, Any]:
+def read_run(path: Path) -> RunRow:
     """The row of one run, as plain lists and dicts."""
-    table = read_table(path)
-    if table.num_rows != 1 or "definition" not in table.column_names:
-        raise InputError(f"{path} is not a saved run; those are in data/processed/{RUNS.name}.")
-    return dict(table.to_pylist(maps_as_pydicts="strict")[0])
+    with open_parquet(path) as file:
+        if file.metadata.num_rows != 1 or "definition" not in file.schema_arrow.names:
+            raise InputError(f"{path} is not a saved run; those are in data/processed/{RUNS.name}.")
+    return read_rows(path, RUNS)[0]
 
 
 def saved_runs(processed: Path) -> pd.DataFrame:

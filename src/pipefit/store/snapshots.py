@@ -8,14 +8,14 @@ from typing import Any
 
 import pyarrow as pa
 
-from pipefit.errors import InputError
-from pipefit.schemas.catalog import SNAPSHOT_TABLES
-from pipefit.store.files import DamagedError, open_parquet, read_table, reading
+from pipefit.schemas.catalog import FIRST_TABLES, SNAPSHOT_TABLES
+from pipefit.schemas.provenance import LOG, LogRow
+from pipefit.schemas.table import RowT, Table
+from pipefit.store.files import DamagedError, open_parquet, read_rows, reading
 
 CURRENT = "distributions.parquet"
 SNAPSHOT_KEY = b"pipefit.snapshot"
-
-Row = dict[str, Any]
+TABLES_KEY = b"pipefit.tables"
 
 
 def snapshot_name(number: int | str) -> str:
@@ -45,12 +45,18 @@ def committed_snapshots(processed: Path) -> list[str]:
 
 
 class Snapshot:
-    """One snapshot, held open: it stays readable when a later refresh prunes it."""
+    """One snapshot, held open: it stays readable when a later refresh prunes it.
+
+    Its tables come back as they are declared today, whichever release wrote them.
+    """
 
     def __init__(self, processed: Path, name: str) -> None:
         self.name = name
         self.folder = processed / "snapshots" / name
-        self._files = {table: open_parquet(self._path(table)) for table in SNAPSHOT_TABLES}
+        with open_parquet(self.folder / CURRENT) as laws:
+            listed = laws.schema_arrow.metadata.get(TABLES_KEY)
+        held = listed.decode().split() if listed else FIRST_TABLES
+        self._files = {t: open_parquet(self._path(t)) for t in SNAPSHOT_TABLES if t in held}
         self._row_groups: dict[str, dict[str, int]] = {}
 
     @classmethod
@@ -67,35 +73,54 @@ class Snapshot:
     def _path(self, table: str) -> Path:
         return self.folder / f"{table}.parquet"
 
-    def read(self, table: str, columns: Sequence[str] | None = None) -> pa.Table:
-        if table not in self._files:
-            raise InputError(f"There is no table '{table}'; there are {', '.join(self._files)}.")
-        with reading(self._path(table)):
-            return self._files[table].read(columns)
+    def read(self, table: Table[Any], columns: Sequence[str] | None = None) -> pa.Table:
+        """A whole table, or some of its `columns`."""
+        return self._read(table, columns, None)
 
-    def rows(self, table: str, columns: Sequence[str] | None = None) -> list[Row]:
-        return list(self.read(table, columns).to_pylist())
-
-    def of_series(self, table: str, series_id: str) -> pa.Table:
+    def of_series(
+        self, table: Table[Any], series_id: str, columns: Sequence[str] | None = None
+    ) -> pa.Table:
         """The rows of one series in a table of results, without reading the others."""
-        file = self._files[table]
-        with reading(self._path(table)):
-            if table not in self._row_groups:
-                self._row_groups[table] = {
-                    file.read_row_group(group, ["series_id"])[0][0].as_py(): group
-                    for group in range(file.num_row_groups)
-                }
-            group = self._row_groups[table].get(series_id)
-            return file.schema_arrow.empty_table() if group is None else file.read_row_group(group)
+        if table.name not in self._row_groups:
+            ids = (self._read(table, ["series_id"], [g]) for g in range(self._groups(table)))
+            self._row_groups[table.name] = {rows[0][0].as_py(): g for g, rows in enumerate(ids)}
+        group = self._row_groups[table.name].get(series_id)
+        return self._read(table, columns, [] if group is None else [group])
+
+    def rows(
+        self, table: Table[RowT], series_id: str | None = None, columns: Sequence[str] | None = None
+    ) -> list[RowT]:
+        """The rows of a table, or those of one series."""
+        if series_id is None:
+            return table.to_rows(self.read(table, columns))
+        return table.to_rows(self.of_series(table, series_id, columns))
+
+    def check(self) -> None:
+        """Read every table through, a series at a time. Damage raises `DamagedError`."""
+        for table in SNAPSHOT_TABLES.values():
+            for groups in ([], *([group] for group in range(self._groups(table)))):
+                self._read(table, None, groups)
+
+    def _groups(self, table: Table[Any]) -> int:
+        return self._files[table.name].num_row_groups if table.name in self._files else 0
+
+    def _read(
+        self, table: Table[Any], columns: Sequence[str] | None, groups: list[int] | None
+    ) -> pa.Table:
+        if (file := self._files.get(table.name)) is None:
+            return table.arrow.empty_table().select(columns or table.arrow.names)
+        with reading(self._path(table.name)):
+            rows = file.read(columns) if groups is None else file.read_row_groups(groups, columns)
+            return table.conformed(rows, columns)
 
 
-def snapshot_logs(processed: Path) -> list[Row]:
+def snapshot_logs(processed: Path) -> list[LogRow]:
     """How each kept snapshot came about, oldest first."""
     entries = []
     for name in committed_snapshots(processed):
         folder = processed / "snapshots" / name
         try:
-            entries += read_table(folder / "log.parquet").to_pylist()
+            entries += read_rows(folder / "log.parquet", LOG)
         except DamagedError:
             if folder.exists():  # otherwise a writer has just pruned it
                 raise

@@ -14,14 +14,15 @@ import numpy as np
 
 from pipefit.errors import InputError
 from pipefit.project import Project
-from pipefit.schemas.catalog import SNAPSHOT_TABLES
-from pipefit.schemas.laws import SCORES
+from pipefit.schemas.laws import DISTRIBUTIONS, SCORES
+from pipefit.schemas.provenance import PIECES, SERIES, PieceRow
+from pipefit.schemas.runs import RUNS
 from pipefit.store.database import stored_law
-from pipefit.store.files import DamagedError, open_parquet, read_table, reading
+from pipefit.store.files import DamagedError, read_rows, reading
 from pipefit.store.lock import write_lock
 from pipefit.store.parts import digest, read_piece
 from pipefit.store.runs import run_files
-from pipefit.store.snapshots import CURRENT, Row, Snapshot, current_snapshot, snapshots_on_disk
+from pipefit.store.snapshots import CURRENT, Snapshot, current_snapshot, snapshots_on_disk
 
 # Every eighth stored quantile is enough to tell a law from another.
 _PROBES = slice(40, -40, 8)
@@ -58,14 +59,14 @@ def verify_database(project: str | os.PathLike[str]) -> Verification:
         with found.noting():
             found.snapshot = _check_current(processed)
         names = snapshots_on_disk(processed)
-        pieces: dict[tuple[str, int], Row] = {}
+        pieces: dict[tuple[str, int], PieceRow] = {}
         for name in names:
             found.snapshots += 1
             log.info("Checking snapshots: %d of %d", found.snapshots, len(names))
             with found.noting():
-                _check_tables(processed / "snapshots" / name)
                 snapshot = Snapshot(processed, name)
-                pieces |= {(p["part"], p["row_group"]): p for p in snapshot.rows("pieces")}
+                snapshot.check()
+                pieces |= {(p["part"], p["row_group"]): p for p in snapshot.rows(PIECES)}
                 if name == found.snapshot:
                     _check_laws(snapshot, found)
         log.info("Checking readings")
@@ -79,7 +80,7 @@ def verify_database(project: str | os.PathLike[str]) -> Verification:
         for path in run_files(processed).values():
             found.runs += 1
             with found.noting():
-                for name in set(read_table(path)["snapshot"].drop_null().to_pylist()) - set(names):
+                for name in {run["snapshot"] for run in read_rows(path, RUNS)} - {None, *names}:
                     raise DamagedError(f"{path} cannot be repeated: snapshot {name} is missing.")
     found.problems = list(dict.fromkeys(found.problems))
     return found
@@ -99,21 +100,11 @@ def _check_current(processed: Path) -> str:
     return name
 
 
-def _check_tables(folder: Path) -> None:
-    for table in SNAPSHOT_TABLES.values():
-        path = folder / f"{table.name}.parquet"
-        with open_parquet(path) as file, reading(path):
-            if not file.schema_arrow.equals(table.arrow):
-                raise DamagedError(f"{path} has other columns than declared. Restore it.")
-            for group in range(file.num_row_groups):
-                file.read_row_group(group)
-
-
 def _check_laws(snapshot: Snapshot, found: Verification) -> None:
     """Each law must rebuild from its parameters to the quantiles that were stored with it."""
     scores = np.array(SCORES)[_PROBES]
-    for series in snapshot.rows("series", ["series_id"]):
-        for row in snapshot.of_series("distributions", series["series_id"]).to_pylist():
+    for series in snapshot.rows(SERIES, columns=["series_id"]):
+        for row in snapshot.rows(DISTRIBUTIONS, series["series_id"]):
             found.laws += 1
             if row["parameters"] is None:
                 continue

@@ -11,8 +11,8 @@ from hypothesis import strategies as st
 from scipy import integrate, stats
 
 from pipefit import InputError, fit
-from pipefit.laws.names import FAMILY_NAMES
 from pipefit.laws.registry import law_from_moments, load_law
+from pipefit.terms import FAMILY_NAMES
 
 LEVELS = np.array([1e-12, 1e-9, 1e-6, 1e-3, 0.05, 0.3, 0.5, 0.9])
 

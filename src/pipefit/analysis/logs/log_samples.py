@@ -1,7 +1,5 @@
 """What the analyses of pressure and of temperature share."""
 
-from typing import Any
-
 import numpy as np
 import pandas as pd
 
@@ -9,6 +7,7 @@ from pipefit.analysis.findings import Findings
 from pipefit.analysis.series_data import SeriesData
 from pipefit.arrays import Array, BoolArray, IntArray
 from pipefit.laws.sample import Sample, make_sample
+from pipefit.schemas.laws import LawRow
 from pipefit.schemas.timeseries import TRACES, TraceRow
 from pipefit.series.log import DAY, Log
 
@@ -26,7 +25,7 @@ def sample_of(log: Log, readings: slice | IntArray | BoolArray = slice(None)) ->
     return make_sample(values, weights=weights, resolution=log.resolution, dependent=True)
 
 
-def extent(log: Log, readings: slice | IntArray | BoolArray = slice(None)) -> dict[str, Any]:
+def extent(log: Log, readings: slice | IntArray | BoolArray = slice(None)) -> LawRow:
     """The columns that place the law of some readings, at a point in time, within their log."""
     times = log.times[readings]
     share = log.weights[readings].sum() / log.valid_seconds if len(times) else None

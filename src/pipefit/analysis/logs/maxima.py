@@ -1,7 +1,6 @@
 """Laws of the highest and lowest values of a day, a month or a year."""
 
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
@@ -12,44 +11,51 @@ from pipefit.laws.estimation.candidates import FEWEST_TO_FIT, FEWEST_TO_TEST
 from pipefit.laws.fitting import Fit, fit_sample
 from pipefit.laws.registry import law_from_moments
 from pipefit.laws.sample import make_sample
+from pipefit.schemas.laws import LawRow
 from pipefit.schemas.timeseries import EXTREMES, ExtremeRow
 from pipefit.series.loads.block_maxima import period_peaks
 from pipefit.series.loads.peaks_over_threshold import yearly_tail
 from pipefit.series.log import Log
+from pipefit.terms import Period, Scope
 
 Bounds = tuple[float, float] | None
 
 # The days that an extrapolation to a year needs.
 _FEWEST_DAYS = 10
 _SPARSE = 600.0
+_PERIODS: tuple[Period, ...] = ("day", "month", "year")
+_ENDS: tuple[tuple[Scope, int, str], ...] = (
+    ("maximum", 1, "gumbel"),
+    ("minimum", -1, "gumbel_min"),
+)
 
 
 def add_maxima(log: Log, findings: Findings, bounds: Bounds) -> None:
     """Daily and yearly maxima always get a row, and monthly ones where there are enough."""
-    peaks = {period: period_peaks(log, period) for period in ("day", "month", "year")}
+    peaks = {period: period_peaks(log, period) for period in _PERIODS}
     sparse = f"Readings are {spoken(log.step)} apart, and a surge between two is not seen."
-    columns = {"warnings": [sparse] if log.step > _SPARSE else []}
+    columns: LawRow = {"warnings": [sparse] if log.step > _SPARSE else []}
     for period, readings in peaks.items():
-        label = f"maximum/{period}"
         if (
             period == "year"
             and len(readings) < FEWEST_TO_TEST
             and len(peaks["day"]) >= _FEWEST_DAYS
         ):
             fit = _extrapolated(log, peaks["day"], bounds)
-            _add(log, findings, label, fit, peaks["day"][:0], columns)
+            _add(log, findings, "", "maximum", period, fit, peaks["day"][:0], columns)
         elif period != "month" or len(readings) >= FEWEST_TO_TEST:
-            _add(log, findings, label, _fitted(log, readings, "gumbel", bounds), readings, columns)
+            fit = _fitted(log, readings, "gumbel", bounds)
+            _add(log, findings, "", "maximum", period, fit, readings, columns)
 
 
 def add_yearly_extremes(
-    log: Log, findings: Findings, bounds: Bounds, prefix: str, columns: dict[str, Any]
+    log: Log, findings: Findings, bounds: Bounds, prefix: str, columns: LawRow
 ) -> None:
     """Yearly highs and lows. They come in their season, so no shorter period stands in."""
-    for scope, sign, family in (("maximum", 1, "gumbel"), ("minimum", -1, "gumbel_min")):
+    for scope, sign, family in _ENDS:
         readings = period_peaks(log, "year", sign)
         fit = _fitted(log, readings, family, bounds)
-        _add(log, findings, f"{prefix}{scope}/year", fit, readings, columns)
+        _add(log, findings, prefix, scope, "year", fit, readings, columns)
 
 
 def _fitted(log: Log, readings: IntArray, family: str, bounds: Bounds) -> Fit:
@@ -82,13 +88,19 @@ def _extrapolated(log: Log, days: IntArray, bounds: Bounds) -> Fit:
 
 
 def _add(
-    log: Log, findings: Findings, label: str, fit: Fit, readings: IntArray, columns: dict[str, Any]
+    log: Log,
+    findings: Findings,
+    prefix: str,
+    scope: Scope,
+    period: Period,
+    fit: Fit,
+    readings: IntArray,
+    columns: LawRow,
 ) -> None:
-    scope, period = label.split("/")[-2:]
     if fit.law is None and fit.verdict == "too_few":
         reason = f"A law needs {FEWEST_TO_FIT} whole {period}s, and the record has {fit.sample.n}."
         fit = replace(fit, reason=reason)
-    span = {"start": log.times[0], "end": log.times[-1]}
-    law_id = findings.add_law(label, fit, scope, reference_period=period, **span, **columns)
+    span = LawRow(reference_period=period, start=log.times[0], end=log.times[-1])
+    law_id = findings.add_law(f"{prefix}{scope}/{period}", fit, scope, span, columns)
     for time, value in zip(log.times[readings], log.values[readings], strict=True):
         findings.add(EXTREMES, ExtremeRow(law_id=law_id, time=time, value=value))

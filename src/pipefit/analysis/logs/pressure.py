@@ -1,7 +1,5 @@
 """A pressure log: its overall law, regimes, modes, maxima and cycles."""
 
-from dataclasses import asdict
-
 import numpy as np
 
 from pipefit.analysis.correlations import add_correlation
@@ -19,6 +17,7 @@ from pipefit.analysis.logs.unchanged_regimes import Unchanged
 from pipefit.analysis.series_data import SeriesData
 from pipefit.arrays import IntArray
 from pipefit.laws.sample import Sample
+from pipefit.schemas.laws import LawRow
 from pipefit.schemas.timeseries import (
     CYCLES,
     MODES,
@@ -27,6 +26,7 @@ from pipefit.schemas.timeseries import (
     CycleRow,
     ModeRow,
     OperationRow,
+    RegimeRow,
 )
 from pipefit.series.loads.peaks_over_threshold import time_above
 from pipefit.series.loads.rainflow import bin_cycles, rainflow
@@ -35,12 +35,11 @@ from pipefit.series.operation.modes import group_modes
 from pipefit.series.operation.states import DRIFT_TOLERANCE, Rules
 from pipefit.series.operation.stationarity import stationarity_tests
 from pipefit.series.regimes import Split, split_log
-from pipefit.store.snapshots import Row
 
 
 def analyse(data: SeriesData, findings: Findings) -> None:
     log = log_of(data)
-    findings.add_law("overall", findings.fit(sample_of(log)), "overall", **extent(log))
+    findings.add_law("overall", findings.fit(sample_of(log)), "overall", extent(log))
     if not len(log.values):
         return
     wanted = data.regimes
@@ -62,8 +61,8 @@ def analyse(data: SeriesData, findings: Findings) -> None:
             penalty=split.penalty,
             block=split.block,
             drift_tolerance=rules.drift_tolerance,
-            **_above_limit(log, data.settings.max_operating_pressure, findings),  # type: ignore[typeddict-item]
-        ),
+        )
+        | _above_limit(log, data.settings.max_operating_pressure, findings),
     )
 
 
@@ -71,10 +70,10 @@ def _add_regimes(
     log: Log, split: Split, unchanged: Unchanged, findings: Findings
 ) -> dict[str, float]:
     """Store each stretch, and the laws of regimes and modes. Returns the seconds in each state."""
-    rows: list[Row] = split.rows.to_dict("records")
+    rows: list[RegimeRow] = split.rows.to_dict("records")
     calm = np.ones(len(log.values), bool)
     calm[split.spikes] = False
-    regimes: list[tuple[Row, IntArray]] = []
+    regimes: list[tuple[RegimeRow, IntArray]] = []
     held: dict[str, float] = {}
     for row, stop in zip(rows, split.rows["n"].cumsum(), strict=True):
         start = stop - row["n"]
@@ -95,26 +94,28 @@ def _add_regimes(
         levels = np.repeat([row["mean"] for row, _ in regimes], [len(r) for _, r in regimes])
         add_correlation(findings, "residual", log.seconds[steady], log.values[steady] - levels, "s")
     for row in rows:
-        findings.add(REGIMES, row)  # type: ignore[misc]
+        findings.add(REGIMES, row)
     return held
 
 
-def _examine(stretch: Row, sample: Sample, share: float, findings: Findings) -> None:
+def _examine(stretch: RegimeRow, sample: Sample, share: float, findings: Findings) -> None:
     """Complete the row of a stretch with its tests and, for a regime, record its law."""
-    stretch |= asdict(stationarity_tests(sample.values))
+    stretch |= REGIMES.row_of(stationarity_tests(sample.values))
     if stretch["stationary"]:
         stretch["law_id"] = findings.add_law(
-            f"regime/{stretch['start'].tz_localize(None).isoformat()}",
+            f"regime/{stretch['start'].replace(tzinfo=None).isoformat()}",
             findings.fit(sample, thorough=False),
             "regime",
-            reference_period="point_in_time",
-            start=stretch["start"],
-            end=stretch["end"],
-            share=share,
+            LawRow(
+                reference_period="point_in_time",
+                start=stretch["start"],
+                end=stretch["end"],
+                share=share,
+            ),
         )
 
 
-def _add_modes(log: Log, regimes: list[tuple[Row, IntArray]], findings: Findings) -> None:
+def _add_modes(log: Log, regimes: list[tuple[RegimeRow, IntArray]], findings: Findings) -> None:
     means, stds = np.array([(row["mean"], row["std"]) for row, _ in regimes]).T
     modes = group_modes(means, stds)
     for mode in range(1, modes.max() + 1):
@@ -122,7 +123,7 @@ def _add_modes(log: Log, regimes: list[tuple[Row, IntArray]], findings: Findings
         readings = np.concatenate([readings for _, readings in members])
         sample, columns = sample_of(log, readings), extent(log, readings)
         law_id = findings.add_law(
-            f"mode/{mode}", findings.fit(sample, thorough=False), "mode", **columns
+            f"mode/{mode}", findings.fit(sample, thorough=False), "mode", columns
         )
         findings.add(
             MODES,
@@ -169,7 +170,7 @@ def _add_cycles(log: Log, findings: Findings) -> None:
         )
 
 
-def _above_limit(log: Log, limit: float | None, findings: Findings) -> Row:
+def _above_limit(log: Log, limit: float | None, findings: Findings) -> OperationRow:
     if limit is None:
         return {}
     above = time_above(log, limit)

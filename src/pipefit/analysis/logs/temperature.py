@@ -2,7 +2,6 @@
 
 from calendar import month_abbr
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
@@ -14,6 +13,7 @@ from pipefit.analysis.series_data import SeriesData
 from pipefit.arrays import Array
 from pipefit.laws.fitting import fit_sample
 from pipefit.laws.sample import Sample
+from pipefit.schemas.laws import LawRow
 from pipefit.schemas.timeseries import SEASONAL_MODELS, SeasonalModelRow
 from pipefit.series.log import DAY, YEAR, Log
 from pipefit.series.sampling.outages import find_frozen
@@ -28,9 +28,9 @@ _FROZEN_SCALE = 24 * 7 * DAY
 def analyse(data: SeriesData, findings: Findings) -> None:
     log = log_of(data)
     depths = data.frame["depth"].dropna() if "depth" in data.frame else ()
-    columns: dict[str, Any] = {"depth": float(next(iter(depths)))} if len(depths) else {}
+    columns: LawRow = {"depth": float(next(iter(depths)))} if len(depths) else {}
     if not len(log.values):
-        findings.add_law("overall", findings.fit(sample_of(log)), "overall", **columns)
+        findings.add_law("overall", findings.fit(sample_of(log)), "overall", columns)
         return
     calendar, settings = calendar_of(log), data.settings
     model = fit_seasons(log, calendar)
@@ -55,11 +55,9 @@ def analyse(data: SeriesData, findings: Findings) -> None:
             f"{prefix}overall",
             fit_sample(sample, settings.family, bounds=bounds),
             "overall",
-            sample_mean=plain.mean,
-            sample_std=plain.std,
-            warnings=warnings,
-            **extent(log),
-            **shared,
+            LawRow(sample_mean=plain.mean, sample_std=plain.std, warnings=warnings),
+            extent(log),
+            shared,
         )
         add_yearly_extremes(shifted, findings, bounds, prefix, shared)
         if not prefix:
@@ -68,11 +66,8 @@ def analyse(data: SeriesData, findings: Findings) -> None:
     _add_seasons(log, calendar, findings, columns)
     findings.add(
         SEASONAL_MODELS,
-        SeasonalModelRow(
-            **_model_columns(log, model, residuals),  # type: ignore[typeddict-item]
-            year_coverage=calendar.coverage,
-            tie_in_temperature=tie_in,
-        ),
+        _model_columns(log, model, residuals)
+        | SeasonalModelRow(year_coverage=calendar.coverage, tie_in_temperature=tie_in),
     )
     add_correlation(findings, "residual", log.seconds, residuals, "s")
     frozen = find_frozen(log, data.regimes.min_samples, _FROZEN_SCALE)
@@ -102,7 +97,7 @@ def _whole_year(log: Log, plain: Sample, calendar: Calendar) -> tuple[Sample, li
     ]
 
 
-def _add_seasons(log: Log, calendar: Calendar, findings: Findings, columns: dict[str, Any]) -> None:
+def _add_seasons(log: Log, calendar: Calendar, findings: Findings, columns: LawRow) -> None:
     for name, months in SEASONS.items():
         readings = np.isin(calendar.months, months)
         if readings.any():
@@ -111,17 +106,21 @@ def _add_seasons(log: Log, calendar: Calendar, findings: Findings, columns: dict
                 f"season/{name}",
                 findings.fit(sample_of(log, readings)),
                 "season",
-                warnings=[f"The season has little or nothing from {unseen}."] if unseen else [],
-                **extent(log, readings),
-                **columns,
+                {
+                    "warnings": [f"The season has little or nothing from {unseen}."]
+                    if unseen
+                    else []
+                },
+                extent(log, readings),
+                columns,
             )
 
 
-def _model_columns(log: Log, model: SeasonalModel, residuals: Array) -> dict[str, Any]:
+def _model_columns(log: Log, model: SeasonalModel, residuals: Array) -> SeasonalModelRow:
     unexplained = np.average(residuals**2, weights=log.weights)
     mean = np.average(log.values, weights=log.weights)
     variance = np.average((log.values - mean) ** 2, weights=log.weights)
-    shape = {}
+    shape: SeasonalModelRow = {}
     if len(model.cosines):
         wave = model.wave((np.arange(365) + 0.5) * DAY / YEAR)
         shape = {
@@ -130,4 +129,4 @@ def _model_columns(log: Log, model: SeasonalModel, residuals: Array) -> dict[str
             "coldest_day": wave.argmin() + 1.0,
             "r_squared": 1 - unexplained / variance,
         }
-    return {**vars(model), **shape, "residual_std": np.sqrt(unexplained)}
+    return {**SEASONAL_MODELS.row_of(model), **shape, "residual_std": np.sqrt(unexplained)}

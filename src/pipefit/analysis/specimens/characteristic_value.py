@@ -28,7 +28,7 @@ def add_characteristic(
         family = fit.family if fit.verdict == "accepted" else None
         bound, method = lower_bound(sample.values, sample.n_effective, sample.resolution, family)
         bound = min(bound, value)
-    below = {}
+    below: CharacteristicValueRow = {}
     if minimum is not None:
         below = {
             "minimum": minimum,
@@ -39,13 +39,9 @@ def add_characteristic(
     findings.add(
         CHARACTERISTIC_VALUES,
         CharacteristicValueRow(
-            law_id=law_id,
-            n=sample.n,
-            value=value,
-            lower_bound=bound,
-            method=method,
-            **below,  # type: ignore[typeddict-item]
-        ),
+            law_id=law_id, n=sample.n, value=value, lower_bound=bound, method=method
+        )
+        | below,
     )
 
 

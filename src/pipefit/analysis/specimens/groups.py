@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 import pandas as pd
@@ -14,6 +14,7 @@ from pipefit.analysis.specimens.pooling import compare_groups
 from pipefit.laws.fitting import Fit
 from pipefit.laws.sample import make_sample
 from pipefit.quantities import ATTRIBUTES, NUMBER_ATTRIBUTES
+from pipefit.schemas.laws import LawRow
 from pipefit.schemas.specimens import POOLING, PoolingRow
 from pipefit.settings import SeriesSettings
 
@@ -72,13 +73,14 @@ def fit_positive(
     return findings.fit(sample, bounds=(0.0, None))
 
 
-def shared_attributes(frame: pd.DataFrame) -> dict[str, Any]:
+def shared_attributes(frame: pd.DataFrame) -> LawRow:
     """The attributes in which all the rows agree."""
-    return {
+    shared = {
         name: frame[name].iloc[0]
         for name in ATTRIBUTES
         if name in frame and frame[name].notna().all() and frame[name].nunique() == 1
     }
+    return cast("LawRow", shared)
 
 
 def groups(frame: pd.DataFrame, findings: Findings) -> Iterator[Group]:
@@ -125,7 +127,7 @@ def _label(name: str, value: Any) -> str:
 
 def _test_pooling(attribute: str, parts: list[pd.DataFrame], findings: Findings) -> None:
     result = compare_groups([part["value"].to_numpy(float) for part in parts])
-    findings.add(POOLING, PoolingRow(attribute=attribute, **result))  # type: ignore[typeddict-item]
+    findings.add(POOLING, result | PoolingRow(attribute=attribute))
     if result.get("poolable") is False:
         findings.warn(
             f"The groups by {attribute} differ (p = {result['p_value']:.2g}). The overall law "

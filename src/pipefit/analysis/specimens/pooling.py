@@ -1,16 +1,15 @@
 """Whether groups of specimens may share one law."""
 
-from typing import Any
-
 import numpy as np
 
 from pipefit.arrays import Array
+from pipefit.schemas.specimens import PoolingRow
 
 _FEWEST = 3
 _LEVEL = 0.05
 
 
-def compare_groups(groups: list[Array]) -> dict[str, Any]:
+def compare_groups(groups: list[Array]) -> PoolingRow:
     """A row of the `pooling` table. Neither test assumes normal values, and both allow ties."""
     from scipy import stats
 

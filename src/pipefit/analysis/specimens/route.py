@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -13,6 +12,8 @@ from pipefit.analysis.findings import Findings
 from pipefit.analysis.specimens.groups import fit_positive, groups, shared_attributes
 from pipefit.correlation.result import ESTIMATED
 from pipefit.laws.fitting import Fit
+from pipefit.schemas.correlations import CorrelationRow
+from pipefit.schemas.laws import LawRow
 from pipefit.settings import SeriesSettings
 
 
@@ -20,7 +21,7 @@ def add_route(
     frame: pd.DataFrame,
     findings: Findings,
     settings: SeriesSettings,
-    correlation_columns: Callable[[pd.DataFrame], dict[str, Any]] | None = None,
+    correlation_columns: Callable[[pd.DataFrame], CorrelationRow] | None = None,
 ) -> dict[str, Fit]:
     """Record the overall law, the stretches and the groups, and return the fits by law id.
 
@@ -38,9 +39,8 @@ def add_route(
             label,
             fit,
             "overall" if label == "overall" else "group",
-            start_position=rows["position"].min(),
-            end_position=rows["position"].max(),
-            **shared_attributes(rows),
+            LawRow(start_position=rows["position"].min(), end_position=rows["position"].max()),
+            shared_attributes(rows),
         )
         fits[law_id] = fit
 
@@ -49,7 +49,13 @@ def add_route(
         columns = correlation_columns(rows) if correlation_columns else {}
         law_id, model = f"{findings.series_id}/{label}", settings.correlation_model
         found = add_correlation(
-            findings, label, rows["position"], rows["value"], "m", model, law_id=law_id, **columns
+            findings,
+            label,
+            rows["position"],
+            rows["value"],
+            "m",
+            model,
+            {**columns, "law_id": law_id},
         )
         clustered = 0 < 2 * rows["position"].nunique() <= rows["position"].count()
         dependent = bool(found.verdict == ESTIMATED or found.ergodic is False or clustered)

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from typing import Any
-
 import pandas as pd
 
 from pipefit.analysis.findings import Findings
@@ -11,6 +9,7 @@ from pipefit.analysis.series_data import SeriesData
 from pipefit.analysis.specimens.groups import trusted
 from pipefit.analysis.specimens.route import add_route
 from pipefit.mechanics.subgrade import subgrade_modulus, unconfined_share
+from pipefit.schemas.correlations import CorrelationRow
 
 _MM_PER_M = 1000.0
 
@@ -19,7 +18,7 @@ def analyse(data: SeriesData, findings: Findings) -> None:
     diameter, poisson_ratio = data.settings.pipe_diameter, data.settings.soil_poisson_ratio
     confined = data.quantity == "oedometer_modulus"
 
-    def bed(rows: pd.DataFrame) -> dict[str, Any]:
+    def bed(rows: pd.DataFrame) -> CorrelationRow:
         if diameter is None:
             return {}
         coefficient = subgrade_modulus(

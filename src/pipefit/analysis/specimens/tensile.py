@@ -16,6 +16,7 @@ from pipefit.analysis.specimens.groups import (
     warn_of_far_values,
 )
 from pipefit.quantities import ROOM_DEGC
+from pipefit.terms import Scope
 
 # The spread within which tests away from room temperature count as alike.
 _ALIKE_DEGC = 5.0
@@ -26,9 +27,9 @@ def analyse(data: SeriesData, findings: Findings) -> None:
     warn_of_far_values(frame, findings)
     minimum = data.settings.minimum_yield if data.quantity == "yield_strength" else None
 
-    def add(group: Group, scope: str, minimum: float | None) -> None:
+    def add(group: Group, scope: Scope, minimum: float | None) -> None:
         fit = fit_positive(group.frame, findings, data.settings)
-        law_id = findings.add_law(group.label, fit, scope, **shared_attributes(group.frame))
+        law_id = findings.add_law(group.label, fit, scope, shared_attributes(group.frame))
         add_characteristic(findings, law_id, fit, minimum)
 
     add(Group("overall", frame), "overall", minimum)

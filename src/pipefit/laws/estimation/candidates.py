@@ -22,6 +22,7 @@ from pipefit.laws.goodness_of_fit.chi_square import chi_square
 from pipefit.laws.goodness_of_fit.sampling_error import SamplingError, sampling_error
 from pipefit.laws.registry import PARAMETRIC
 from pipefit.laws.sample import OPEN, Sample
+from pipefit.terms import FitVerdict
 
 _LEVEL = 0.05
 # Fewer values give no law, and fewer than the second no test and no choice.
@@ -57,7 +58,7 @@ class Candidate:
     aic: float = math.nan
     p_value: float = math.nan
     misfit: float = math.nan
-    verdict: str = "untested"
+    verdict: FitVerdict = "untested"
     objection: str = ""
     tests: tuple[FitTest, ...] = field(default=(), repr=False)
     error: SamplingError | None = field(default=None, repr=False)
@@ -106,6 +107,7 @@ def try_family(family: str, evidence: Evidence, aic_to_beat: float = math.inf) -
     if sample.edges is not None:
         tests.insert(0, chi_square(law, cells, evidence.known, sample.n))
     deciding = next((test for test in tests if test.valid), None)
+    verdict: FitVerdict
     if deciding is None:
         p_value, verdict = math.nan, "untested"
     else:

@@ -14,8 +14,8 @@ from pipefit.laws.estimation.candidates import (
     try_family,
     try_kernel,
 )
-from pipefit.laws.names import in_prose
 from pipefit.laws.sample import OPEN
+from pipefit.terms import in_prose
 
 QUICK = ("normal", "lognormal", "gamma", "weibull", "gumbel")
 THOROUGH = (*QUICK, "gumbel_min", "gev", "gram_charlier", "mixture")

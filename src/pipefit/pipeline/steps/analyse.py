@@ -13,16 +13,18 @@ from threadpoolctl import threadpool_limits
 
 from pipefit.analysis.series_data import SeriesData
 from pipefit.errors import InputError
-from pipefit.pipeline.steps.register import job_name
+from pipefit.pipeline.records import ANALYSED, JOB, Analysed, SeriesJob, results_file
 from pipefit.pipeline.workspace import Workspace
 from pipefit.schemas.catalog import RESULT_TABLES
 from pipefit.schemas.laws import DISTRIBUTIONS, DRIFT, DriftRow
+from pipefit.schemas.provenance import SeriesRow
+from pipefit.schemas.table import picked
 from pipefit.settings import RegimeSettings, SeriesSettings
 from pipefit.store.changes import drift_rows
 from pipefit.store.files import DamagedError
 from pipefit.store.merging import merge_pieces
 from pipefit.store.parts import digest
-from pipefit.store.snapshots import Row, Snapshot
+from pipefit.store.snapshots import Snapshot
 from pipefit.version import VERSION
 
 log = logging.getLogger(__name__)
@@ -33,10 +35,10 @@ def analyse_one(work: str, series_id: str) -> None:
 
     A series that fails is recorded as such; only a fault of the disk is raised.
     """
-    space, name = Workspace(work), job_name(series_id)
-    job = space.get(f"job-{name}")
-    last = job["last"] or {}
-    row = {**job["row"], "pipefit_version": VERSION, "error": None}
+    space = Workspace(work)
+    job = space.get(JOB.of(series_id))
+    last = job["last"] or SeriesRow()
+    row: SeriesRow = {**job["row"], "pipefit_version": VERSION, "error": None}
     fitted = False
     try:
         merged = merge_pieces(space.project.processed, job["pieces"])
@@ -54,7 +56,7 @@ def analyse_one(work: str, series_id: str) -> None:
             "fitted_from": _fingerprint(frame, row),
         }
         if row["fitted_from"] == last.get("fitted_from"):
-            row |= {key: last[key] for key in ("warnings", "pipefit_version")}
+            row |= picked(last, "warnings", "pipefit_version")
         else:
             row["warnings"] = _fit(space, job, frame)
             fitted = True
@@ -65,13 +67,13 @@ def analyse_one(work: str, series_id: str) -> None:
         cause = str(error) if isinstance(error, InputError) else f"The analysis failed: {error!r}."
         # The laws that stay are the earlier ones, and so is the trail that leads to their files.
         trail = ("files", "source_hashes", "fitted_from", "warnings", "n", "pipefit_version")
-        row |= {"fitted_from": None, **{key: last[key] for key in trail if last}, "error": cause}
+        row |= {"fitted_from": None, **picked(last, *(trail if last else ())), "error": cause}
         if isinstance(error, DamagedError | MemoryError):  # may pass, so each refresh tries again
             row["inputs"] = None
-    space.put(f"result-{name}", {"row": row, "fitted": fitted})
+    space.put(ANALYSED.of(series_id), Analysed(row=row, fitted=fitted))
 
 
-def _fit(space: Workspace, job: Row, frame: pd.DataFrame) -> list[str]:
+def _fit(space: Workspace, job: SeriesJob, frame: pd.DataFrame) -> list[str]:
     from pipefit.analysis.kinds import analyse_series
 
     row = job["row"]
@@ -81,32 +83,32 @@ def _fit(space: Workspace, job: Row, frame: pd.DataFrame) -> list[str]:
         settings["bounds"] = tuple(map(float, settings["bounds"]))
     data = SeriesData.of(row, frame, regimes, SeriesSettings.model_construct(**settings))
     last, series_id = job["last"], row["series_id"]
-    base = Snapshot(space.project.processed, job["base"]) if last else None
+    base = Snapshot(space.project.processed, job["base"]) if last and job["base"] else None
     current = last and not last["error"] and last["pipefit_version"] == VERSION
-    if base and current and _recipe(last) == _recipe(row):
-        data = replace(data, earlier=lambda t: base.of_series(t.name, series_id).to_pylist())
+    if base and last and current and _recipe(last) == _recipe(row):
+        data = replace(data, earlier=lambda table: base.rows(table, series_id))
     # A sum split over threads rounds differently, and results must not depend on the machine.
     with threadpool_limits(1):
         findings = analyse_series(data)
     if base:
-        earlier = base.of_series(DISTRIBUTIONS.name, series_id)
-        for drift in drift_rows(earlier, findings.rows[DISTRIBUTIONS.name]):
-            findings.add(DRIFT, DriftRow(since=base.name, **drift))  # type: ignore[typeddict-item]
+        earlier = base.of_series(DISTRIBUTIONS, series_id)
+        for drift in drift_rows(earlier, findings.rows(DISTRIBUTIONS)):
+            findings.add(DRIFT, drift | DriftRow(since=base.name))
     for table in RESULT_TABLES:
-        if rows := findings.rows[table.name]:
+        if rows := findings.rows(table):
             stream = pa.BufferOutputStream()
             with pa.ipc.new_stream(stream, table.arrow) as writer:
                 writer.write_table(table.from_rows(rows))
-            space.put_bytes(f"{table.name}-{job_name(series_id)}", stream.getvalue())
+            space.put_bytes(results_file(table.name, series_id), stream.getvalue())
     return findings.warnings
 
 
-def _recipe(row: Row) -> list[object]:
+def _recipe(row: SeriesRow) -> list[object]:
     """What a series' results depend on, beside its readings."""
-    return [row[key] for key in ("quantity", "settings", "method_version")]
+    return [row["quantity"], row["settings"], row["method_version"]]
 
 
-def _fingerprint(frame: pd.DataFrame, row: Row) -> str:
+def _fingerprint(frame: pd.DataFrame, row: SeriesRow) -> str:
     # Where a reading stands matters only to the warning about a doubtful one.
     places = [name for name in ("file", "line") if name in frame]
     doubtful = frame.loc[frame["flag"].notna(), places].to_numpy() if "flag" in frame else []

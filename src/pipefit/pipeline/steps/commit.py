@@ -5,23 +5,32 @@ from __future__ import annotations
 import logging
 from collections.abc import Iterable, Iterator
 from datetime import UTC, datetime
+from typing import Any
 
 import pyarrow as pa
 
 from pipefit.errors import InputError
 from pipefit.pipeline.outcome import Outcome, describe_outcome
-from pipefit.pipeline.steps.register import job_name
+from pipefit.pipeline.records import ANALYSED, PLAN, REGISTERED, results_file
 from pipefit.pipeline.workspace import Workspace
 from pipefit.project import Project
 from pipefit.schemas.catalog import RESULT_TABLES
 from pipefit.schemas.laws import DISTRIBUTIONS
-from pipefit.schemas.provenance import IDENTITY, LOG, PIECES, SERIES, SOURCES
+from pipefit.schemas.provenance import (
+    LOG,
+    PIECES,
+    SERIES,
+    SOURCES,
+    LogRow,
+    SeriesRow,
+    identity_of,
+)
 from pipefit.schemas.table import Table
 from pipefit.settings import load_settings
 from pipefit.store.commit import commit_snapshot, next_snapshot, prune, recover
 from pipefit.store.files import open_parquet, reading
 from pipefit.store.runs import run_files
-from pipefit.store.snapshots import Row, Snapshot, current_snapshot
+from pipefit.store.snapshots import Snapshot, current_snapshot
 from pipefit.version import VERSION
 
 _STALE = "Stale: the readings or settings have changed since this law was fitted. "
@@ -32,17 +41,17 @@ log = logging.getLogger(__name__)
 def commit_run(work: str, analysed: bool) -> Outcome:
     """Commit what the earlier steps left. Unless `analysed`, the changed series stay due."""
     space = Workspace(work)
-    plan, register = space.get("plan"), space.get("register")
+    plan, register = space.get(PLAN), space.get(REGISTERED)
     processed = space.project.processed
     base = Snapshot(processed, plan["base"]) if plan["base"] else None
     series, fitted = register["series"], []
     for series_id in register["due"]:
         if analysed:
-            result = space.get(f"result-{job_name(series_id)}")
+            result = space.get(ANALYSED.of(series_id))
             series[series_id] = result["row"]
             fitted += [series_id] * result["fitted"]
         else:
-            identity = {key: register["pieces"][series_id][0][key] for key in IDENTITY}
+            identity: SeriesRow = {**identity_of(register["pieces"][series_id][0])}
             series[series_id] = {**series.get(series_id, identity), "inputs": None}
     series = dict(sorted(series.items()))
     sources = SOURCES.from_rows(row for _, row in sorted(register["sources"].items()))
@@ -54,10 +63,10 @@ def commit_run(work: str, analysed: bool) -> Outcome:
         PIECES.name: (PIECES.from_rows(register["pieces"][key]) for key in series),
     }
     # Nothing is new when the files due were still being written, or a series failed as before.
-    provenance = {
-        SOURCES.name: sources,
-        SERIES.name: SERIES.from_rows(series.values()),
-        PIECES.name: PIECES.from_rows(piece for key in series for piece in register["pieces"][key]),
+    provenance: dict[Table[Any], pa.Table] = {
+        SOURCES: sources,
+        SERIES: SERIES.from_rows(series.values()),
+        PIECES: PIECES.from_rows(piece for key in series for piece in register["pieces"][key]),
     }
     if all(t.equals(base.read(key)) if base else not len(t) for key, t in provenance.items()):
         return describe_outcome(work, register["read"], notes=register["notes"])
@@ -65,17 +74,17 @@ def commit_run(work: str, analysed: bool) -> Outcome:
     def results(table: Table) -> Iterator[pa.Table]:
         for series_id, row in series.items():
             rows = table.arrow.empty_table()
-            path = space.path(f"{table.name}-{job_name(series_id)}")
+            path = space.path(results_file(table.name, series_id))
             if series_id in fitted and path.exists():
                 rows = pa.ipc.open_stream(path.read_bytes()).read_all()
             elif series_id not in fitted and base:
-                rows = base.of_series(table.name, series_id)
+                rows = base.of_series(table, series_id)
             if table is DISTRIBUTIONS:
                 entry["laws"] += len(rows)
                 rows = _stamped(rows, name, row)
             yield rows
 
-    entry = {
+    entry: LogRow = {
         "snapshot": name,
         "created": datetime.now(UTC),
         "action": plan["action"] if analysed else "ingest",
@@ -94,7 +103,7 @@ def commit_run(work: str, analysed: bool) -> Outcome:
     return describe_outcome(work, register["read"], sorted(fitted), register["notes"])
 
 
-def _stamped(laws: pa.Table, snapshot: str, series: Row) -> pa.Table:
+def _stamped(laws: pa.Table, snapshot: str, series: SeriesRow) -> pa.Table:
     """The laws under the new snapshot's name, marked stale while their series' fit is behind."""
     cause = series.get("error") or ("Run `pipefit refresh`." if series["inputs"] is None else None)
     mark = [_STALE + cause] if cause else []

@@ -7,19 +7,21 @@ import json
 import time
 import uuid
 from collections.abc import Iterable
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 
 from pipefit.errors import InputError
+from pipefit.pipeline.records import BATCH, INGESTED, FileJob, Ingested
 from pipefit.pipeline.retries import may_pass
 from pipefit.pipeline.steps.scan import signature
 from pipefit.pipeline.steps.tidy import split_series
 from pipefit.pipeline.workspace import Workspace
 from pipefit.quantities import TIME_SERIES_KINDS
 from pipefit.readers.reading import Readings, read
+from pipefit.schemas.provenance import PieceRow, SourceRow
 from pipefit.store.parts import write_part
-from pipefit.store.snapshots import Row
 
 _LINES_KEPT = 10
 # A file does not cover a silence of over a year (in microseconds). Otherwise one row from a logger
@@ -30,11 +32,11 @@ _LONGEST_SILENCE = 366 * 86_400_000_000
 def ingest_batch(work: str, batch: int, last_try: bool) -> None:
     """Read the files of one batch. Until the `last_try`, a fault of the disk is raised."""
     space = Workspace(work)
-    results = [_ingest(space, job, last_try) for job in space.get(f"batch-{batch}")]
-    space.put(f"ingested-{batch}", results)
+    results = [_ingest(space, job, last_try) for job in space.get(BATCH.of(batch))]
+    space.put(INGESTED.of(batch), results)
 
 
-def _ingest(space: Workspace, job: Row, last_try: bool) -> Row:
+def _ingest(space: Workspace, job: FileJob, last_try: bool) -> Ingested:
     source = job["source"]
     file, kind = source["file"], source["kind"]
     path = space.project.raw / file
@@ -55,7 +57,7 @@ def _ingest(space: Workspace, job: Row, last_try: bool) -> Row:
         message = outcome.replace(str(path), file)
         return {"source": {**source, "status": "refused", "message": message}}
 
-    origin = {key: source[key] for key in ("file", "sha256", "hints")}
+    origin = PieceRow(file=file, sha256=source["sha256"], hints=source["hints"])
     series = split_series(outcome, kind, source["section"], file)
     pieces = write_part(space.project.processed, [({**row, **origin}, t) for row, t in series])
     spans: list[list[int]] = []
@@ -89,7 +91,7 @@ def _attempt(path: Path, kind: str, hints: str) -> Readings | str:
         return f"{path}: the reader failed on it ({error!r}). Save it as plain CSV."
 
 
-def _holds_still(path: Path, job: Row) -> bool:
+def _holds_still(path: Path, job: FileJob) -> bool:
     """Whether the file is as it was when hashed, once it has had time to settle."""
     age = time.time() - job["signature"][1] / 1e9
     if abs(age) < job["settle"]:
@@ -97,7 +99,7 @@ def _holds_still(path: Path, job: Row) -> bool:
     return bool(signature(path) == job["signature"])
 
 
-def _whole_lines(space: Workspace, path: Path, source: Row) -> tuple[Path, Row]:
+def _whole_lines(space: Workspace, path: Path, source: SourceRow) -> tuple[Path, SourceRow]:
     """A copy of a growing log up to its last line end: a busy logger's file never holds still."""
     content = path.read_bytes()
     line_end = b"\n\0" if content.startswith(b"\xff\xfe") else b"\n"
@@ -124,17 +126,15 @@ def _spans(series: Iterable[np.ndarray]) -> list[list[int]]:
     return spans
 
 
-def _account(readings: Readings, path: Path, file: str) -> Row:
+def _account(readings: Readings, path: Path, file: str) -> SourceRow:
     lines = readings.rejected.groupby("reason", observed=True)["line"]
-    tables = {
-        "rejected": {reason: len(group) for reason, group in lines},
-        "rejected_lines": {reason: group.head(_LINES_KEPT).tolist() for reason, group in lines},
-        "detected": readings.detected,
-        "skipped": readings.skipped,
-    }
+    as_json = partial(json.dumps, ensure_ascii=False)
     return {
         "status": "read",
         "accepted": len(readings.frame),
         "warnings": [text.replace(str(path), file) for text in readings.warnings],
-        **{name: json.dumps(table, ensure_ascii=False) for name, table in tables.items()},
+        "rejected": as_json({reason: len(group) for reason, group in lines}),
+        "rejected_lines": as_json({why: group.head(_LINES_KEPT).tolist() for why, group in lines}),
+        "detected": as_json(readings.detected),
+        "skipped": as_json(readings.skipped),
     }

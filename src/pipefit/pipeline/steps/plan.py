@@ -7,30 +7,22 @@ from __future__ import annotations
 
 import json
 from collections import defaultdict
-from dataclasses import dataclass, field
-from typing import Any
 
 from pipefit.errors import nearest
+from pipefit.pipeline.records import BATCH, PLAN, FileJob, Plan, Planned
 from pipefit.pipeline.steps.scan import RawFile, scan
 from pipefit.pipeline.workspace import Workspace
 from pipefit.readers.hints import Hints
+from pipefit.schemas.provenance import PIECES, SERIES, SOURCES, PieceRow, SourceRow
+from pipefit.schemas.table import picked
 from pipefit.settings import Settings, load_settings, matches
-from pipefit.store.snapshots import Row, Snapshot
+from pipefit.store.snapshots import Snapshot
 from pipefit.version import METHOD_VERSION, READER_VERSION
 
 # A task has a cost of its own, so small files travel together.
 _BATCH_BYTES = 8_000_000
 _BATCH_FILES = 100
 _PIECE_COLUMNS = ["file", "sha256", "hints", "part", "n", "binned", "last_us"]
-
-
-@dataclass(frozen=True)
-class Plan:
-    """What a run has to do: `batches` are the ids of its ingest steps, `size` is in bytes."""
-
-    idle: bool
-    batches: list[int] = field(default_factory=list)
-    size: int = 0
 
 
 def series_settings(settings: Settings, series_id: str) -> str:
@@ -49,10 +41,10 @@ def plan_refresh(work: str) -> Plan:
     project = space.project
     settings = load_settings(project.settings_file)
     base = Snapshot.current(project.processed)
-    before = {row["file"]: row for row in base.rows("sources")} if base else {}
+    before = {row["file"]: row for row in base.rows(SOURCES)} if base else {}
     parts = {part.name: part for part in (project.processed / "readings").glob("*.parquet")}
-    held: dict[str, list[Row]] = defaultdict(list)
-    for piece in base.rows("pieces", _PIECE_COLUMNS) if base else []:
+    held: dict[str, list[PieceRow]] = defaultdict(list)
+    for piece in base.rows(PIECES, columns=_PIECE_COLUMNS) if base else []:
         held[piece["file"]].append(piece)
 
     def broken(file: str) -> bool:
@@ -71,7 +63,7 @@ def plan_refresh(work: str) -> Plan:
         for file, row in before.items()
         if row["status"] != "refused" and present.get(file) != row["sha256"]
     }
-    to_read: list[Row] = []
+    to_read: list[FileJob] = []
     renamed = {}
     for raw in found:
         row = _source_row(raw, settings)
@@ -103,7 +95,7 @@ def plan_refresh(work: str) -> Plan:
                     "signature": raw.signature,
                     "settle": settings.refresh.settle,
                     "moved_from": old,
-                    "earlier_hints": raw.file in held and _latest(held[raw.file])["hints"],
+                    "earlier_hints": _latest(held[raw.file])["hints"] if raw.file in held else None,
                 }
             )
 
@@ -117,15 +109,19 @@ def plan_refresh(work: str) -> Plan:
         )
     batches = _batches(to_read)
     for number, batch in enumerate(batches):
-        space.put(f"batch-{number}", batch)
-    put_plan(
-        space,
-        base,
-        sources,
-        batches=len(batches),
-        renamed=renamed,
-        notes=notes,
-        present=sorted(present),
+        space.put(BATCH.of(number), batch)
+    space.put(
+        PLAN,
+        Planned(
+            action="refresh",
+            base=base.name if base else None,
+            sources=sources,
+            present=sorted(present),
+            batches=len(batches),
+            renamed=renamed,
+            forgotten=[],
+            notes=notes,
+        ),
     )
     unchanged = sources.keys() == before.keys() and all(
         _agree(before[file], row, *row) for file, row in sources.items()
@@ -137,28 +133,27 @@ def plan_refresh(work: str) -> Plan:
     return Plan(False, list(range(len(batches))), size)
 
 
-def put_plan(space: Workspace, base: Snapshot | None, sources: dict[str, Row], **more: Any) -> None:
-    blank = {"action": "refresh", "batches": 0, "renamed": {}, "forgotten": [], "notes": []}
-    space.put("plan", {**blank, "base": base and base.name, "sources": sources, **more})
-
-
 def _hints(file: str, settings: Settings) -> str:
     hints = Hints(**settings.hints_for(file)).model_dump(exclude_none=True)
     return json.dumps(hints, sort_keys=True, ensure_ascii=False)
 
 
-def _latest(pieces: list[Row]) -> Row:
+def _latest(pieces: list[PieceRow]) -> PieceRow:
     return max(pieces, key=lambda piece: piece["last_us"] or 0)
 
 
-def _rotated_away(row: Row, pieces: list[Row]) -> Row:
+def _rotated_away(row: SourceRow, pieces: list[PieceRow]) -> SourceRow:
     """The row of a file that is gone. One that was refused at the last stands as it was read."""
     if row["status"] != "refused":
         return row
     return {
         **row,
-        **{key: _latest(pieces)[key] for key in ("sha256", "hints")},
-        **dict.fromkeys(("rejected", "rejected_lines", "detected", "skipped"), "{}"),
+        "sha256": _latest(pieces)["sha256"],
+        "hints": _latest(pieces)["hints"],
+        "rejected": "{}",
+        "rejected_lines": "{}",
+        "detected": "{}",
+        "skipped": "{}",
         "status": "read",
         "message": None,
         "accepted": sum(piece["n"] for piece in pieces),
@@ -166,7 +161,7 @@ def _rotated_away(row: Row, pieces: list[Row]) -> Row:
     }
 
 
-def _source_row(raw: RawFile, settings: Settings) -> Row:
+def _source_row(raw: RawFile, settings: Settings) -> SourceRow:
     return {
         "file": raw.file,
         "kind": raw.kind,
@@ -177,11 +172,11 @@ def _source_row(raw: RawFile, settings: Settings) -> Row:
     }
 
 
-def _agree(one: Row, other: Row, *keys: str) -> bool:
-    return all(one[key] == other[key] for key in keys)
+def _agree(one: SourceRow, other: SourceRow, *keys: str) -> bool:
+    return picked(one, *keys) == picked(other, *keys)
 
 
-def _up_to_date(known: Row, row: Row) -> bool:
+def _up_to_date(known: SourceRow, row: SourceRow) -> bool:
     if known["status"] == "forgotten":
         return _agree(known, row, "sha256")
     return _agree(known, row, "sha256", "hints", "reader_version")
@@ -192,12 +187,12 @@ def _laws_outdated(base: Snapshot, settings: Settings) -> bool:
         row["inputs"] is None
         or row["method_version"] != METHOD_VERSION
         or row["settings"] != series_settings(settings, row["series_id"])
-        for row in base.rows("series", ["series_id", "inputs", "method_version", "settings"])
+        for row in base.rows(SERIES, columns=["series_id", "inputs", "method_version", "settings"])
     )
 
 
-def _batches(jobs: list[Row]) -> list[list[Row]]:
-    batches: list[list[Row]] = []
+def _batches(jobs: list[FileJob]) -> list[list[FileJob]]:
+    batches: list[list[FileJob]] = []
     size = 0
     for job in jobs:
         size += job["signature"][0]

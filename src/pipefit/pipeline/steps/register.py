@@ -7,35 +7,46 @@ import json
 from collections import Counter, defaultdict
 from pathlib import Path
 
+from pipefit.pipeline.records import (
+    INGESTED,
+    JOB,
+    PLAN,
+    REGISTERED,
+    Ingested,
+    Registered,
+    SeriesJob,
+)
 from pipefit.pipeline.steps.plan import series_settings
 from pipefit.pipeline.workspace import Workspace
 from pipefit.readers.parsing.route_projection import OWN_LINE
-from pipefit.schemas.provenance import IDENTITY
+from pipefit.schemas.provenance import (
+    PIECES,
+    SERIES,
+    PieceRow,
+    SeriesRow,
+    SourceRow,
+    identity_of,
+)
 from pipefit.settings import load_settings
 from pipefit.store.merging import by_rank
 from pipefit.store.parts import outside
-from pipefit.store.snapshots import Row, Snapshot
+from pipefit.store.snapshots import Snapshot
 from pipefit.version import METHOD_VERSION
-
-
-def job_name(series_id: str) -> str:
-    """A file name for a series, whose id is a user's text."""
-    return hashlib.sha256(series_id.encode()).hexdigest()[:24]
 
 
 def register_readings(work: str) -> list[str]:
     """Fold the ingested files into the last snapshot's. Returns the series to analyse."""
     space = Workspace(work)
-    plan, processed = space.get("plan"), space.project.processed
+    plan, processed = space.get(PLAN), space.project.processed
     base = Snapshot(processed, plan["base"]) if plan["base"] else None
     sources = plan["sources"]
-    of_file: dict[str, list[Row]] = defaultdict(list)
-    for piece in base.rows("pieces") if base else []:
+    of_file: dict[str, list[PieceRow]] = defaultdict(list)
+    for piece in base.rows(PIECES) if base else []:
         file = plan["renamed"].get(piece["file"], piece["file"])
         if file not in plan["forgotten"]:
             of_file[file].append({**piece, "file": file})
 
-    results = [r for batch in range(plan["batches"]) for r in space.get(f"ingested-{batch}")]
+    results = [r for batch in range(plan["batches"]) for r in space.get(INGESTED.of(batch))]
     notes = [result["waiting"] for result in results if "waiting" in result]
     sources |= {r["source"]["file"]: r["source"] for r in results if "source" in r}
     read = {result["source"]["file"]: result for result in results if "pieces" in result}
@@ -55,11 +66,11 @@ def register_readings(work: str) -> list[str]:
             )
         of_file[file] = pieces
 
-    of_series: dict[str, list[Row]] = defaultdict(list)
+    of_series: dict[str, list[PieceRow]] = defaultdict(list)
     for pieces in of_file.values():
         for piece in pieces:
             of_series[piece["series_id"]].append(piece)
-    earlier = {row["series_id"]: row for row in base.rows("series")} if base else {}
+    earlier = {row["series_id"]: row for row in base.rows(SERIES)} if base else {}
     settings = load_settings(space.project.settings_file)
     notes += [
         f"{name} has no readings left, and so no laws." for name in earlier if name not in of_series
@@ -70,27 +81,29 @@ def register_readings(work: str) -> list[str]:
         row = _series_row(pieces, series_settings(settings, series_id))
         last = earlier.get(series_id)
         if last is None or last["inputs"] != row["inputs"] or last["error"]:
-            job = {"row": row, "pieces": pieces, "last": last, "base": plan["base"]}
-            job["routes_differ"] = _routes_differ(pieces, sources)
-            space.put(f"job-{job_name(series_id)}", job)
+            differ = _routes_differ(pieces, sources)
+            job = SeriesJob(
+                row=row, pieces=pieces, last=last, base=plan["base"], routes_differ=differ
+            )
+            space.put(JOB.of(series_id), job)
             due.append(series_id)
     # The longest go first, so that no worker is left with one at the end.
     due.sort(key=lambda series_id: (-sum(p["n"] for p in of_series[series_id]), series_id))
     space.put(
-        "register",
-        {
-            "sources": sources,
-            "pieces": of_series,
-            "series": {key: row for key, row in earlier.items() if key in of_series},
-            "due": due,
-            "read": list(read),
-            "notes": notes,
-        },
+        REGISTERED,
+        Registered(
+            sources=sources,
+            pieces=of_series,
+            series={key: row for key, row in earlier.items() if key in of_series},
+            due=due,
+            read=list(read),
+            notes=notes,
+        ),
     )
     return due
 
 
-def _surviving(processed: Path, earlier: list[Row], result: Row) -> list[Row]:
+def _surviving(processed: Path, earlier: list[PieceRow], result: Ingested) -> list[PieceRow]:
     """What stays of a file's earlier readings: those of a time series outside its new span."""
     if not result["spans"]:
         return []
@@ -104,7 +117,7 @@ def _surviving(processed: Path, earlier: list[Row], result: Row) -> list[Row]:
     return pieces
 
 
-def _shortfall(before: list[Row], after: list[Row]) -> int:
+def _shortfall(before: list[PieceRow], after: list[PieceRow]) -> int:
     """How many rows the series of one file have lost."""
     rows: Counter[str] = Counter()
     for pieces, sign in ((before, 1), (after, -1)):
@@ -113,14 +126,14 @@ def _shortfall(before: list[Row], after: list[Row]) -> int:
     return (+rows).total()
 
 
-def _routes_differ(pieces: list[Row], sources: dict[str, Row]) -> bool:
+def _routes_differ(pieces: list[PieceRow], sources: dict[str, SourceRow]) -> bool:
     """Whether several files are joined, of which one was placed on a line of its own."""
     found = (json.loads(sources[piece["file"]].get("detected") or "{}") for piece in pieces)
     several = len({piece["sha256"] for piece in pieces}) > 1
     return several and any(detected.get("route") == OWN_LINE for detected in found)
 
 
-def _series_row(pieces: list[Row], settings: str) -> Row:
+def _series_row(pieces: list[PieceRow], settings: str) -> SeriesRow:
     origins = sorted({(piece["file"], piece["sha256"]) for piece in pieces})
     inputs = repr(
         (
@@ -130,7 +143,7 @@ def _series_row(pieces: list[Row], settings: str) -> Row:
         )
     )
     return {
-        **{key: pieces[-1][key] for key in IDENTITY},
+        **identity_of(pieces[-1]),
         "files": [file for file, _ in origins],
         "source_hashes": [sha256 for _, sha256 in origins],
         "settings": settings,

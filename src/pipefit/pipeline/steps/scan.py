@@ -14,7 +14,7 @@ from pathlib import Path
 
 from pipefit.errors import nearest
 from pipefit.project import Project
-from pipefit.quantities import KINDS
+from pipefit.quantities import KINDS, Kind
 
 # Notes, and what editors, file managers and unfinished transfers leave about.
 _PASSED_OVER = (
@@ -28,7 +28,7 @@ _CLOCK_TICK = 2.0
 @dataclass(frozen=True)
 class RawFile:
     file: str
-    kind: str | None
+    kind: Kind | None
     section: str
     sha256: str | None
     signature: list[int]
@@ -87,10 +87,11 @@ def _identify(project: Project, path: Path, fault: OSError | None, cache: dict) 
     name = path.relative_to(project.raw).as_posix()
     file = name.encode(errors="backslashreplace").decode()
     *folders, _ = file.split("/")
-    kind = folders[0].lower() if folders else ""
+    folder = folders[0].lower() if folders else ""
+    kind = folder if folder in KINDS else None
     section = "/".join(folders[1:])
-    if fault is None and kind not in KINDS:
-        remedy = f"Move it into one of {', '.join(KINDS)}.{nearest(kind, KINDS)}"
+    if fault is None and kind is None:
+        remedy = f"Move it into one of {', '.join(KINDS)}.{nearest(folder, KINDS)}"
         return RawFile(file, None, "", None, [], f"{file}: it lies in no kind's folder. {remedy}")
     if file != name:
         return RawFile(file, kind, section, None, [], f"{file}: its name is not UTF-8. Rename it.")
@@ -107,4 +108,4 @@ def _identify(project: Project, path: Path, fault: OSError | None, cache: dict) 
         except OSError as error:
             fault = error
     message = f"{file}: it cannot be opened ({fault.strerror}). Each refresh tries it again."
-    return RawFile(file, kind if kind in KINDS else None, section, None, [], message)
+    return RawFile(file, kind, section, None, [], message)

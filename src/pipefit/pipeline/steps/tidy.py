@@ -8,10 +8,9 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from pipefit.quantities import TIME_SERIES_KINDS
+from pipefit.quantities import TIME_SERIES_KINDS, Kind
 from pipefit.readers.reading import Readings
-from pipefit.schemas.provenance import READINGS
-from pipefit.store.snapshots import Row
+from pipefit.schemas.provenance import READINGS, Identity
 
 
 def series_id(kind: str, section: str, name: str) -> str:
@@ -20,8 +19,8 @@ def series_id(kind: str, section: str, name: str) -> str:
 
 
 def split_series(
-    readings: Readings, kind: str, section: str, file: str
-) -> list[tuple[Row, pa.Table]]:
+    readings: Readings, kind: Kind, section: str, file: str
+) -> list[tuple[Identity, pa.Table]]:
     """Each series of a file: its identity, and its readings as the database keeps them."""
     frame = readings.frame
     binned = "count" in frame
@@ -43,7 +42,7 @@ def split_series(
         if binned:  # histograms do not pool, so each file's is a series of its own
             stem = PurePosixPath(file).stem
             name = stem if len(groups) == 1 else f"{stem} {name}"
-        identity = {
+        identity: Identity = {
             "series_id": series_id(kind, section, name),
             "kind": kind,
             "section": section,

@@ -6,7 +6,6 @@ import math
 from collections.abc import Iterable, Iterator, Sequence
 from typing import get_args
 
-from pipefit.laws.names import in_prose
 from pipefit.mechanics.stresses import THICKEST_WALL
 from pipefit.reliability.cases.sensitivity import Alternative
 from pipefit.reliability.cases.summary import PERIOD_WORDS, failing_variants
@@ -15,7 +14,7 @@ from pipefit.reliability.cases.verdicts import checked_verdict, verdict
 from pipefit.reliability.limit_states import SOIL_PEAK, VARIABLES
 from pipefit.reliability.result import Reliability
 from pipefit.schemas.runs import SweepRow
-from pipefit.terms import Period
+from pipefit.terms import Period, in_prose
 
 _PARTIAL_SCOPES = ("regime", "mode", "season")
 # A variable with a smaller share of the variance cannot turn a verdict.
@@ -27,7 +26,7 @@ _MILD_SOIL = 0.1
 _rank = get_args(Period).index
 
 
-def reference_period(inputs: Inputs) -> str | None:
+def reference_period(inputs: Inputs) -> Period | None:
     """The period that Pf is for: the longest among the loads. None when no load varies."""
     return max(inputs.periods.values(), key=_rank, default=None)
 
@@ -86,7 +85,10 @@ def beyond_the_data(inputs: Inputs, result: Reliability) -> dict[str, str]:
     """Each weighty variable whose value at the design point was never observed."""
     beyond = {}
     for name, source in inputs.stored.items():
-        low, high = (source.row[end] - source.offset for end in ("sample_min", "sample_max"))
+        low, high = (
+            source.row["sample_min"] - source.offset,
+            source.row["sample_max"] - source.offset,
+        )
         if result.shares.get(name, 0) > _WEIGHTY and not low <= result.design_point[name] <= high:
             value, unit = result.design_point[name], VARIABLES[name].unit
             beyond[name] = f"{name} {value:.4g} {unit}, against {low:.4g} to {high:.4g} observed"

@@ -9,11 +9,11 @@ from pydantic import AfterValidator, Field, model_validator
 
 from pipefit.errors import InputError
 from pipefit.laws.base import Law
-from pipefit.laws.names import FAMILY_NAMES
 from pipefit.laws.registry import law_from_moments, load_law
 from pipefit.mechanics.stresses import curvature_from_level
-from pipefit.reliability.cases.schema import Number, Period, Section, one_of
+from pipefit.reliability.cases.schema import Number, Section, one_of
 from pipefit.reliability.limit_states import VARIABLES
+from pipefit.terms import FAMILY_NAMES, Period
 from pipefit.units import convert, parse_quantity
 
 _COMMON = {"family", "unit", "reference_period"}

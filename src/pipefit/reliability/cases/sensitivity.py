@@ -109,7 +109,9 @@ def _plausible_scenarios(inputs: Inputs) -> Iterator[Scenario]:
             size = source.row["n_effective"] or source.row["n"]
             draws[name] = plausible_laws(law, size, _DRAWS, int(generator.integers(2**62)))
     spread = 0.0
-    if (soil := inputs.stored_soil) and 0 < soil["scale_low"] < soil["scale_high"] < math.inf:
+    if (soil := inputs.stored_soil) and 0 < (soil["scale_low"] or 0) < (
+        soil["scale_high"] or 0
+    ) < math.inf:
         spread = math.log(soil["scale_high"] / soil["scale_low"]) / (2 * 1.96)
     if not draws and not spread:
         return

@@ -10,10 +10,10 @@ from fnmatch import fnmatchcase
 from typing import Any
 
 from pipefit.errors import InputError, nearest
-from pipefit.laws.names import FAMILY_NAMES
 from pipefit.reliability.cases.schema import Case
 from pipefit.reliability.cases.variables import DatabaseOpener, Inputs, naming, resolve, used_names
 from pipefit.reliability.limit_states import VARIABLES
+from pipefit.terms import FAMILY_NAMES
 
 MAX_POINTS = 2000
 

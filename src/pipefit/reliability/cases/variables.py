@@ -21,6 +21,9 @@ from pipefit.reliability.limit_states import SOIL_CORRELATION, SOIL_VARIABLES, V
 from pipefit.reliability.methods.nataf import Correlations, law_or_constant
 from pipefit.reliability.methods.tabulated_law import quickened
 from pipefit.reliability.solvers import Effort
+from pipefit.schemas.correlations import CORRELATIONS, CorrelationRow
+from pipefit.schemas.laws import CANDIDATES, LawRow
+from pipefit.terms import Period
 from pipefit.units import parse_quantity
 
 if TYPE_CHECKING:
@@ -48,7 +51,7 @@ class Stored:
     `family` and `verdict` are those of the law in use, which may not be the row's chosen one.
     """
 
-    row: Mapping[str, Any]
+    row: LawRow
     family: str
     verdict: str
     offset: float = 0.0
@@ -66,8 +69,8 @@ class Inputs:
 
     scenario: Scenario
     stored: dict[str, Stored]
-    stored_soil: Mapping[str, Any] | None
-    periods: dict[str, str]
+    stored_soil: CorrelationRow | None
+    periods: dict[str, Period]
     warnings: tuple[str, ...]
 
 
@@ -133,9 +136,9 @@ def resolve(
 
 def _variable(
     name: str, written: Any, database: DatabaseOpener
-) -> tuple[Value, Stored | None, str]:
+) -> tuple[Value, Stored | None, Period]:
     entry = checked(LawEntry, written, name) if isinstance(written, Mapping) else None
-    source, period = None, entry.reference_period if entry else ""
+    source, period = None, entry.reference_period if entry else "point_in_time"
     with naming(name):
         if entry is None:
             value: Value = amount(name, written)
@@ -198,10 +201,10 @@ def _stored_law(name: str, law_id: str, entry: LawEntry, database: Database) -> 
         )
     verdict = row["verdict"]
     if law.family != row["family"]:
-        tried = database.table("candidates", row["series_id"])
-        verdict = tried["verdict"][
-            (tried["law_id"] == law_id) & (tried["family"] == entry.family)
-        ].iloc[0]
+        tried = database.rows(CANDIDATES, row["series_id"], ["law_id", "family", "verdict"])
+        [verdict] = (
+            c["verdict"] for c in tried if (c["law_id"], c["family"]) == (law_id, entry.family)
+        )
     source = Stored(row, law.family, verdict, offset)
     return source.adapt(law), source
 
@@ -239,7 +242,7 @@ def _check_proportions(means: Mapping[str, float]) -> None:
 
 def _soil(
     written: Any, stored: Mapping[str, Stored], database: DatabaseOpener
-) -> tuple[SoilCorrelation, Mapping[str, Any] | None]:
+) -> tuple[SoilCorrelation, CorrelationRow | None]:
     if written is None and "soil_modulus" in stored:
         written = {"id": stored["soil_modulus"].row["law_id"]}
     table = written if isinstance(written, Mapping) else {}
@@ -258,11 +261,11 @@ def _soil(
     return SoilCorrelation(entry.model, entry.alpha, entry.omega), None
 
 
-def _stored_correlation(name: str, database: Database) -> tuple[SoilCorrelation, Mapping[str, Any]]:
-    table = database.table("correlations").set_index("correlation_id")
-    if name not in table.index:
-        raise InputError(f"there is no stored correlation '{name}'.{nearest(name, table.index)}")
-    row = {"correlation_id": name, **table.loc[name]}
+def _stored_correlation(name: str, database: Database) -> tuple[SoilCorrelation, CorrelationRow]:
+    known = {row["correlation_id"]: row for row in database.rows(CORRELATIONS)}
+    if name not in known:
+        raise InputError(f"there is no stored correlation '{name}'.{nearest(name, known)}")
+    row = known[name]
     if row["position_unit"] != "m":
         raise InputError(f"'{name}' is a correlation in time; name one along the route.")
     if row["model"] not in MODELS:
@@ -270,5 +273,4 @@ def _stored_correlation(name: str, database: Database) -> tuple[SoilCorrelation,
             f"'{name}' has no model: it is {row['verdict']}. {row['reason']} "
             "Write a soil_correlation out, and sweep it to see how much it matters."
         )
-    parameters = (float(row[key]) for key in MODELS[row["model"]].parameters)
-    return SoilCorrelation(row["model"], *parameters), row
+    return SoilCorrelation(row["model"], row["alpha"], row["omega"]), row
