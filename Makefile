@@ -9,7 +9,7 @@ export DO_NOT_TRACK = 1
 export PREFECT_SERVER_ANALYTICS_ENABLED = false
 export PREFECT_CLOUD_ENABLE_ORCHESTRATION_TELEMETRY = false
 
-.PHONY: run test lint bench lock
+.PHONY: run test quick lint bench lock
 
 # Refresh the example project through Prefect, assess its case and write its report.
 run: .venv/with-core
@@ -19,6 +19,10 @@ run: .venv/with-core
 
 test: lint
 	$(BIN)/pytest --numprocesses 2 --dist loadgroup
+
+# Without the tests that start servers, browsers or installs, or run long simulations.
+quick: lint
+	$(BIN)/pytest --numprocesses 2 -m "not slow" --quiet
 
 # mypy cannot follow flows/ and tasks/ into the package, so it checks a copy laid out as installed.
 lint: .venv/with-test

@@ -2,4 +2,7 @@
 
 from setuptools import find_packages, setup
 
-setup(packages=[*find_packages("src"), "pipefit.example", "pipefit.flows", "pipefit.tasks"])
+setup(
+    packages=[*find_packages("src"), "pipefit.example", "pipefit.flows", "pipefit.tasks"],
+    script_name="setup.py",  # which keeps this file out of pipefit.example
+)

@@ -16,7 +16,7 @@ from pipefit.cli.app import app
 from pipefit.settings import Settings
 
 # Groups are handed out first, so these slow tests do not leave one worker running alone at the end.
-pytestmark = pytest.mark.xdist_group("newcomer")
+pytestmark = [pytest.mark.slow, pytest.mark.xdist_group("newcomer")]
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]

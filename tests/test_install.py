@@ -10,7 +10,7 @@ from pathlib import Path
 import pytest
 from projects import results, run, run_json
 
-pytestmark = pytest.mark.xdist_group("newcomer")
+pytestmark = [pytest.mark.slow, pytest.mark.xdist_group("newcomer")]
 
 ROOT = Path(__file__).parents[1]
 PIP = (sys.executable, "-m", "pip", "--quiet")

@@ -32,6 +32,8 @@ from pipefit.pipeline.steps import ingest
 from pipefit.project import Project
 from pipefit.store.verifying import verify_database
 
+pytestmark = pytest.mark.slow
+
 LOG = simulated_log(60)
 posix = pytest.mark.skipif(os.name != "posix", reason="needs fork and signals")
 

@@ -72,7 +72,7 @@ def test_a_setting_refits_only_the_series_that_it_names(project):
 def test_a_new_method_refits_without_reading(project, monkeypatch):
     write_log(project, "a.csv", LOG)
     refresh(project.root)
-    for module in ("planning", "registering"):
+    for module in ("steps.plan", "steps.register"):
         monkeypatch.setattr(f"pipefit.pipeline.{module}.METHOD_VERSION", 1000)
     assert counts(refresh(project.root)) == (0, 0, 1)
 

@@ -34,6 +34,7 @@ from pipefit.project import create_project
 from pipefit.store.snapshots import current_snapshot
 
 pytestmark = [
+    pytest.mark.slow,
     pytest.mark.xdist_group("prefect"),
     pytest.mark.skipif(os.name != "posix", reason="needs signals"),
 ]

@@ -8,7 +8,7 @@ from playwright.sync_api import Error, sync_playwright
 
 from pipefit import open_database
 
-pytestmark = pytest.mark.xdist_group("report")
+pytestmark = [pytest.mark.slow, pytest.mark.xdist_group("report")]
 
 NAMES = ("chromium", "chromium-browser", "google-chrome")
 

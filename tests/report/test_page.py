@@ -140,7 +140,7 @@ def test_a_database_with_no_law_says_so(project, tmp_path):
 
 
 def test_a_figure_that_fails_is_named_and_the_page_stands(small, tmp_path, monkeypatch):
-    monkeypatch.setattr(series_sections, "law_figure", lambda view: 1 / 0)
+    monkeypatch.setattr(series_sections, "stored_law_figure", lambda *rows: 1 / 0)
     page = Page.of(small, tmp_path)
     assert re.search("Faults in this report 1 .*overall.*ZeroDivisionError", page.text["attention"])
     assert "could not be drawn" in page.about("tensile/yield_strength/overall", "law")

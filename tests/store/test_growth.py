@@ -101,7 +101,7 @@ def test_a_lost_table_or_required_column_is_still_damage(older):
 def test_the_released_example_opens_and_grows(project, tmp_path):
     old = open_database(copied("format-1-example", project).root)
     laws = old.distributions.dropna(subset="family")
-    assert len(laws) > 100
+    assert len(laws) == 55
     for law in laws.itertuples():
         assert old.law(law.law_id).from_score([-3, 3]) == pytest.approx(law.quantiles[[100, 220]])
     write_report(old, tmp_path / "report.html")

@@ -31,7 +31,7 @@ def analysed(quantity, columns, **settings):
     tables = {
         table.name: {
             (row.get("law_id") or row["attribute"]).removeprefix("s/"): row
-            for row in table.from_rows(findings.rows[table.name]).to_pylist()
+            for row in table.from_rows(findings.rows(table)).to_pylist()
         }
         for table in RESULT_TABLES
     }

@@ -69,7 +69,8 @@ def test_every_fitted_law_is_a_law_in_any_unit_and_after_storage(family, seed, n
     scores = np.linspace(-7, 7, 29)
     values = law.from_score(scores)
     other = fit(x * unit, family, bounds=bounds * unit if bounded else None)
-    assert other.law.from_score(scores) == pytest.approx(values * unit, rel=1e-5)
+    # A mixture's search stops at a tolerance, which shows this far out.
+    assert other.law.from_score(scores) == pytest.approx(values * unit, rel=1e-4)
     assert other.p_value == pytest.approx(result.p_value, rel=1e-3, nan_ok=True)
     assert law.affine(unit, 3 * unit).from_score(scores) == pytest.approx((values + 3) * unit)
 

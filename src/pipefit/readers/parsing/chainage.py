@@ -167,7 +167,7 @@ def _chainages(column: Column, table: Table, account: Account) -> Array:
         if match:
             rest = float(match[4] + (match[5] or "").replace(",", "."))
             metres[row] = (-1 if match[2] else 1) * (int(match[3]) * step + rest)
-    metres *= 0.3048 if in_feet else 1
+    metres *= float(unit.scale) if unit and in_feet else 1
     if unit is not None and (filled(column.cells) & np.isnan(metres)).any():
         others = cells_of(["" if match else text for text, match in zip(texts, found, strict=True)])
         plain = lengths(replace(column, cells=others), table, account)
