@@ -34,7 +34,7 @@ def test_files_with_a_stray_unit(name, kind, count, mean):
     [
         ("pressure", "PT-1 (MPa)", "5.4", "54 bar", 5.4),
         ("temperature", "T (degC)", "10", "50 degF", 10),
-        ("tensile", "Yield strength (MPa)", "420", "0.42 GPa", 420),
+        ("tensile", "Yield strength (MPa)", "420", "0.42\u00a0GPa", 420),
         ("soil", "Deformation modulus (MPa)", "8", "8000 kPa", 8),
         ("geometry", "Wall thickness (mm)", "12.7", "0.5 in", 12.7),
     ],
@@ -81,7 +81,7 @@ def test_units_change_column_by_column_and_back(values_of, read_text):
     ("kind", "content", "value"),
     [
         ("tensile", "Specimen,Yield strength\n,MPa\nA,420\nB,420\n,GPa\nC,0.42\nD,0.42", 420),
-        ("soil", "Sample,Deformation modulus (MPa)\n1,8\n2,8\n,kPa\n3,8000\n4,8000", 8),
+        ("soil", "Deformation modulus,Sample\nMPa,\n8,1\n8,2\nkPa,\n8000,3\n8000,4", 8),
         ("geometry", "Wall thickness (mm)\n12.7\n12.7\nin\n0.5\n0.5", 12.7),
         (
             "temperature",

@@ -21,7 +21,8 @@ from pipefit.readers.tables.table import Column, Table
 from pipefit.readers.tables.vocabulary import words
 from pipefit.units import Unit, as_absolute, find_unit, rescale
 
-_WITH_UNIT = r"^(?P<number>[-+−]?[\d.,' ]*\d) ?(?P<unit>[^\d\s.,+eE-].{0,11})$"
+_GAP = " \u00a0\u202f"
+_WITH_UNIT = rf"^(?P<number>[-+−]?[\d.,'{_GAP}]*\d)[{_GAP}]?(?P<unit>[^\d\s{_GAP}.,+eE-].{{0,11}})$"
 
 
 @dataclass(frozen=True)

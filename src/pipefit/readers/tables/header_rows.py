@@ -36,7 +36,13 @@ def labels_of(rows: list[Row], at: int, data: list[Row], kind: str) -> tuple[lis
     if at == len(rows):
         return [Label("", "")] * width, -1
     names = [rows[at][0].removeprefix("# "), *rows[at][1:]]
-    below = [index for index in range(at + 1, len(rows)) if any(rows[index][1:]) or width == 1]
+    below = [
+        index
+        for index in range(at + 1, len(rows))
+        if any(rows[index][1:])
+        or width == 1
+        or (len(rows[index][0]) > 1 and is_unit(rows[index][0]))
+    ]
     above = [index for index in range(max(at - 3, 0), at) if _is_band(rows[index], names)]
     units_row = next((i for i in below + above[::-1] if _is_units(rows[i], names, kind)), -1)
     bands = [_spread(rows[index]) for index in above[::-1] if index != units_row]
