@@ -37,7 +37,7 @@ def summarise(outcome: Outcome) -> None:
 def summarise_run(run: dict[str, Any]) -> None:
     keys = ("method", "beta", "pf", "converged")
     results = _table([{key: result[key] for key in keys} for result in run["results"]])
-    warnings = "".join(f"\n- {_text(warning)}" for warning in run["warnings"])
+    warnings = "".join(f"\n- {_text(warning)}" for warning in run["doubts"] + run["warnings"])
     create_markdown_artifact(f"{results}\n{warnings}", key="pipefit-assess")
 
 

@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import json
 import math
 import tomllib
+from datetime import UTC, date, datetime, time
 from fnmatch import fnmatchcase
 from pathlib import Path
 from typing import Annotated, Any, Literal
@@ -43,7 +45,29 @@ def _bounds(bounds: tuple[float, float]) -> tuple[float, float]:
     return bounds
 
 
+def _span(ends: Any) -> tuple[datetime, datetime]:
+    """Two instants in UTC. A date alone stands for the whole of its day."""
+    if not isinstance(ends, list | tuple) or len(ends) != 2:
+        raise InputError('give pairs of times, such as [["2024-03-01 06:00", "2024-03-01 09:00"]].')
+    instants = []
+    for end, rest_of_day in zip(ends, (time.min, time.max), strict=True):
+        text = end.isoformat() if isinstance(end, date) else str(end).strip()
+        try:
+            instant = datetime.fromisoformat(text)
+        except ValueError:
+            raise InputError(
+                f"'{end}' is not a time; write it like \"2024-03-01 06:00\"."
+            ) from None
+        if len(text) <= len("2024-03-01"):
+            instant = datetime.combine(instant, rest_of_day)
+        instants.append(instant.astimezone(UTC) if instant.tzinfo else instant.replace(tzinfo=UTC))
+    if instants[0] > instants[1]:
+        raise InputError(f"'{ends[0]}' is after '{ends[1]}'; give the earlier time first.")
+    return instants[0], instants[1]
+
+
 Seconds = Annotated[float, BeforeValidator(seconds)]
+Span = Annotated[tuple[datetime, datetime], BeforeValidator(_span)]
 
 
 class _Section(BaseModel):
@@ -72,6 +96,8 @@ class SeriesSettings(_Section):
         "auto", "exponential", "gaussian", "second_order", "damped_cosine"
     ] = "auto"
     soil_poisson_ratio: float = Field(default=0.3, ge=0, le=0.5)
+    relief_pressure: Annotated[float, _in("MPa"), Field(gt=0)] | None = None
+    exclude: tuple[Span, ...] | None = None
 
 
 class SeriesEntry(SeriesSettings):
@@ -103,6 +129,17 @@ class Settings(_Section):
     def for_series(self, series_id: str) -> SeriesSettings:
         """The settings for one series. A later entry wins."""
         return SeriesSettings.model_construct(**_merged(self.series, series_id))
+
+
+def stored_settings(text: str) -> tuple[RegimeSettings, SeriesSettings]:
+    """The settings that a row of the table `series` holds as JSON."""
+    values = json.loads(text)
+    regimes = RegimeSettings.model_construct(**values.pop("regimes", {}))
+    if values["bounds"]:
+        values["bounds"] = tuple(map(float, values["bounds"]))
+    if values.get("exclude"):
+        values["exclude"] = tuple(map(_span, values["exclude"]))
+    return regimes, SeriesSettings.model_construct(**values)
 
 
 def matches(pattern: str, name: str) -> bool:

@@ -17,6 +17,8 @@ FitVerdict = Literal["accepted", "rejected", "nonparametric", "constant", "untes
 CorrelationVerdict = Literal["estimated", "shorter than the spacing", "not estimable"]
 Verdict = Literal["met", "missed", "undecided"]
 
+PeakKind = Literal["high_spells", "surges"]
+
 SourceStatus = Literal["read", "refused", "forgotten"]
 Action = Literal["refresh", "ingest", "forget"]
 

@@ -123,5 +123,10 @@ class Findings:
         return law_id
 
 
+def described(law: Law | None) -> str | None:
+    """A law's family and parameters, as JSON."""
+    return json.dumps({"family": law.family, "parameters": law.parameters}) if law else None
+
+
 def _stored(law: Law | None) -> str | None:
     return None if law is None else json.dumps(law.parameters, allow_nan=False)

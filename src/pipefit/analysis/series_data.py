@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from datetime import datetime
 from typing import Protocol
 
 import pandas as pd
@@ -11,6 +13,7 @@ from pipefit.quantities import Kind
 from pipefit.schemas.provenance import Identity
 from pipefit.schemas.table import RowT, Table
 from pipefit.settings import RegimeSettings, SeriesSettings
+from pipefit.store.reading_places import Place
 
 
 class EarlierRows(Protocol):
@@ -27,6 +30,7 @@ class SeriesData:
     have `file` and `line`. A histogram has `lower`, `upper` and `count`.
 
     `earlier` gives a table's rows from the last analysis, if its settings and methods were these.
+    `place` gives the file and the line of a log's reading.
     """
 
     series_id: str
@@ -38,6 +42,7 @@ class SeriesData:
     regimes: RegimeSettings
     settings: SeriesSettings
     earlier: EarlierRows = lambda table: []
+    place: Callable[[datetime], Place] = lambda time: (None, None)
 
     @classmethod
     def of(

@@ -26,7 +26,8 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
-    epilog="Exit status: 0 done, 1 failed, 2 bad usage or input, 3 done but files were refused.",
+    epilog="Exit status: 0 done, 1 failed, 2 bad usage or input, 3 done but files were refused, "
+    "4 a check did not pass.",
 )
 
 _COMMANDS: dict[str, Callable[..., None]] = {

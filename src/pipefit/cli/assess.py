@@ -13,7 +13,8 @@ from pipefit.reliability.cases import summary
 if TYPE_CHECKING:
     from pipefit.schemas.runs import RunRow
 
-_STYLES = {"met": "bold green", "missed": "bold red", "undecided": "bold yellow"}
+NOT_ASSURED = 4
+_STYLES = {"met": "bold green", "missed": "bold red", None: "bold"}
 
 
 def assess(
@@ -35,6 +36,9 @@ def assess(
         str | None, typer.Option(metavar="ID", help="Take the laws from this earlier snapshot.")
     ] = None,
     seed: Annotated[int | None, typer.Option(help="Replace the case's seed.")] = None,
+    check: Annotated[
+        bool, typer.Option("--check", help="Exit with 4 unless the run is assured.")
+    ] = False,
     as_json: Json = False,
 ) -> None:
     """Work out a failure probability, how far to trust it, and what drives it."""
@@ -44,11 +48,12 @@ def assess(
         done = assessment.assess(case, project, snapshot=snapshot, seed=seed)
     if as_json:
         emit_json(done.to_dict())
-        return
-    if done.path:
+    elif done.path:
         show_run(done.row, f"Saved as {done.path}; `pipefit assess {done.run_id}` repeats it.")
     else:
         show_run(done.row, "The run is not saved, since that needs a project.")
+    if check and not done.assured:
+        raise typer.Exit(NOT_ASSURED)
 
 
 def show_run(run: RunRow, *notes: str) -> None:
@@ -59,8 +64,10 @@ def show_run(run: RunRow, *notes: str) -> None:
     for grid in summary.tables(run):
         table(*grid)
     say("\n".join([*summary.notes(run), *notes]) + "\n", "dim")
-    warn(run["warnings"])
+    warn(summary.other_warnings(run))
+    for rank, text in enumerate(run["doubts"], 1):
+        warn([text], f"Doubt {rank}")
     *lines, last = summary.conclusion(run)
     for line in lines:
         say(line, "bold")
-    say(last, _STYLES.get("undecided" if summary.doubts(run) else run["verdict"], "bold"))
+    say(last, _STYLES.get(summary.standing(run), "bold yellow"))

@@ -133,10 +133,10 @@ def _present(outcome: Outcome, as_json: bool) -> None:
         ("series", "n", "mean", "sd", "unit", "overall law", "verdict", "laws"),
         ([*(series[key] for key in columns), series["laws"]] for series in outcome.fitted),
     )
-    figures: Final = ("case", "beta", "pf", "verdict")
+    figures: Final = ("case", "beta", "pf", "verdict", "assured")
     table(
         "Cases",
-        ("case", "beta", "Pf", "target"),
+        ("case", "beta", "Pf", "target", "assured"),
         ([run[key] for key in figures] for run in outcome.cases if not run["error"]),
     )
     warn(outcome.warnings[:_MOST_WARNINGS])

@@ -184,7 +184,7 @@ def _source(law: Law, row: LawRow, tool: _Tool) -> str:
         f"{tool.imports}\n"
     )
     fields = {"name": row["quantity"], "shift": 0.0, **law.parameters}
-    if law.family in tool.native and "lower" not in fields:
+    if law.family in tool.native and not fields.keys() & {"lower", "ceiling"}:
         return f"{heading}\ndistribution = {tool.native[law.family].format(**fields)}\n"
     scores, values = tabulate(law, max(SCORES), 1e-3)
     parts = (

@@ -8,6 +8,7 @@ from typing import Any
 
 from pipefit.errors import InputError, nearest
 from pipefit.laws.base import Law
+from pipefit.laws.families.capped import capped
 from pipefit.laws.families.extreme_value import Gev, Gumbel, GumbelMin
 from pipefit.laws.families.gamma import Gamma
 from pipefit.laws.families.gram_charlier import GramCharlier
@@ -46,6 +47,9 @@ def check_family(family: str, *more: str) -> None:
 def load_law(family: str, parameters: Mapping[str, Any]) -> Law:
     """The law that has this `family` and these `parameters`, exactly as it was stored."""
     check_family(family)
+    if "ceiling" in parameters:
+        rest = {name: value for name, value in parameters.items() if name != "ceiling"}
+        return capped(load_law(family, rest), parameters["ceiling"])
     if family == "kde":
         from pipefit.laws.kernel.law import KernelLaw
 

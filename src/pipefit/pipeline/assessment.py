@@ -15,6 +15,7 @@ from pipefit.errors import InputError, nearest
 from pipefit.project import Project
 from pipefit.reliability.cases.run import study
 from pipefit.reliability.cases.schema import parse_case
+from pipefit.reliability.cases.summary import other_warnings
 from pipefit.reliability.cases.variables import naming
 from pipefit.reliability.result import Reliability
 from pipefit.schemas.runs import RUNS, RunRow
@@ -57,6 +58,22 @@ class Assessment:
         return self.row["verdict"]
 
     @property
+    def sample_interval(self) -> tuple[float, float] | None:
+        """The central 90 % of Pf that the data allow; None if no data stand behind the case."""
+        ends = self.row["sample_interval"]
+        return (ends[0], ends[1]) if ends else None
+
+    @property
+    def doubts(self) -> list[str]:
+        """What could turn `met` into `missed`, gravest first, each with what would settle it."""
+        return list(self.row["doubts"])
+
+    @property
+    def assured(self) -> bool | None:
+        """Whether the target is met, also at the top of the interval, and no doubt stands."""
+        return self.row["assured"]
+
+    @property
     def warnings(self) -> list[str]:
         return list(self.row["warnings"])
 
@@ -70,8 +87,10 @@ class Assessment:
 
     def __repr__(self) -> str:
         title = self.row["case"] + (f": target {self.verdict}" if self.verdict else "")
-        warnings = (f"Warning: {text}" for text in self.warnings)
-        return "\n  ".join([title, *map(repr, self.results), *warnings])
+        title += {True: ", assured", False: ", not assured", None: ""}[self.assured]
+        doubts = (f"Doubt: {text}" for text in self.doubts)
+        warnings = (f"Warning: {text}" for text in other_warnings(self.row))
+        return "\n  ".join([title, *map(repr, self.results), *doubts, *warnings])
 
 
 def assess(

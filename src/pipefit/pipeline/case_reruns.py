@@ -47,6 +47,7 @@ def rerun_case(case: str, project: str) -> CaseHeadline:
         "pf": run["pf"],
         "beta": run["beta"],
         "verdict": run["verdict"],
+        "assured": run["assured"],
         "error": None,
     }
 

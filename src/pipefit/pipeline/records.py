@@ -138,4 +138,5 @@ class CaseHeadline(TypedDict, total=False):
     pf: float | Null
     beta: float | Null
     verdict: Verdict | Null
+    assured: bool | Null
     error: str | Null

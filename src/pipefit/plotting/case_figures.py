@@ -12,7 +12,7 @@ from matplotlib.figure import Figure
 from pipefit.plotting import canvas
 from pipefit.plotting.canvas import BLUE, GREEN, GREY, INK, ORANGE, RED
 from pipefit.plotting.words import axis_label, name, number, percent
-from pipefit.schemas.runs import Answer, Density, RunRow
+from pipefit.schemas.runs import Answer, ComparisonRow, Density, RunRow
 
 _COLOURS = {"met": GREEN, "missed": RED, "undecided": ORANGE, None: BLUE}
 # Probabilities far below both the answer and the target would squeeze those into a corner.
@@ -87,16 +87,26 @@ def methods_figure(run: RunRow) -> Figure:
     if run["sample_interval"]:
         spread = Answer(pf=run["pf"], beta=run["beta"], verdict=None)
         text = f"up to {number(run['sample_interval'][1], 2)}"
-        lines.append(_Line("with the samples' error (90 %)", spread, run["sample_interval"], text))
+        lines.append(_Line("as the data allow (90 %)", spread, run["sample_interval"], text))
     return _against_target("Pf by method", lines, run)
 
 
 def comparison_figure(run: RunRow) -> Figure:
     lines = [
-        _Line(f"{name(row['variable'])}: {name(row['family'])}" + " (in use)" * row["chosen"], row)
+        _Line(
+            f"{name(row['variable'])}: {name(row['family'])}"
+            + " (in use)" * row["chosen"]
+            + _aside(row),
+            row,
+        )
         for row in run["comparison"]
     ]
     return _against_target("Pf under other laws", lines, run)
+
+
+def _aside(row: ComparisonRow) -> str:
+    """The note of a row that has an answer says what else was changed."""
+    return f"\n{row['note']}" if row["note"] and row["beta"] is not None else ""
 
 
 @canvas.styled()

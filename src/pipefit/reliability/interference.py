@@ -85,10 +85,10 @@ def conditional_integral(
     pivot = max((name for name in linear if name in names), key=weight.__getitem__, default=None)
     centres = np.column_stack([point.scores for point in found.points])
     if pivot is not None:
-        problem, centres = _put_last(pivot, problem, centres)
+        problem, centres = put_last(pivot, problem, centres)
         centres = centres[:-1]
     if not len(centres):
-        return estimate(method, float(_log_failing(problem, np.zeros((0, 1)), pivot)[0]), 0.0)
+        return estimate(method, float(log_failing(problem, np.zeros((0, 1)), pivot)[0]), 0.0)
 
     proposal = Proposal.around(centres)
     negligible = float(log_ndtr(-found.points[0].beta)) - 30
@@ -101,7 +101,7 @@ def conditional_integral(
             shifted = [normals + centre[:, None] for centre in centres.T]
             scores = np.hstack([*shifted, normals * proposal.width])
             log_weights = proposal.log_weights(scores, np.ones(len(shifted) + 1))
-            terms = log_weights + _log_failing(problem, scores, pivot)
+            terms = log_weights + log_failing(problem, scores, pivot)
             # The wide law reaches scores that no law can turn into a value, but with no weight.
             terms[np.isnan(terms) & (log_weights < negligible)] = -np.inf
             sums[i] = np.logaddexp(sums[i], logsumexp(terms))
@@ -119,7 +119,7 @@ def conditional_integral(
     return result
 
 
-def _put_last(pivot: str, problem: Problem, points: Array) -> tuple[Problem, Array]:
+def put_last(pivot: str, problem: Problem, points: Array) -> tuple[Problem, Array]:
     """The same problem and points, with `pivot` as the last variable."""
     names = list(problem.laws)
     order = sorted(range(len(names)), key=lambda i: names[i] == pivot)
@@ -132,15 +132,20 @@ def _put_last(pivot: str, problem: Problem, points: Array) -> tuple[Problem, Arr
     return replace(problem, laws=laws, mixing=mixing), moved
 
 
-def _log_failing(problem: Problem, scores: Array, pivot: str | None) -> Array:
-    """The log of the probability of failure, given the scores of every variable but `pivot`."""
+def log_failing(
+    problem: Problem, scores: Array, pivot: str | None, values: dict[str, Array] | None = None
+) -> Array:
+    """The log of the probability of failure, given the scores of every variable but `pivot`.
+
+    `values` are those at `scores`, where they are known already.
+    """
+    count, values = scores.shape[1], problem.values(scores) if values is None else values
     if pivot is None:
-        return np.log(np.heaviside(-problem.at(scores), 0.0))
-    count, law = scores.shape[1], problem.laws[pivot]
+        return np.log(np.heaviside(-problem.margin_of(values, count), 0.0))
+    law = problem.laws[pivot]
     row = np.eye(problem.size)[-1] if problem.mixing is None else problem.mixing[-1]
-    mixed = scores if problem.mixing is None else problem.mixing[:-1, :-1] @ scores
-    values = {n: problem.laws[n].from_score(z) for n, z in zip(problem.laws, mixed, strict=False)}
     low, high = law.from_score([-1.0, 1.0])
+    low = low if low < high else high - 1  # for a law that piles up at a ceiling
     first, second = (
         problem.margin_of(values | {pivot: np.full(count, value)}, count) for value in (low, high)
     )

@@ -12,9 +12,10 @@ from typing import Any
 
 import numpy as np
 
+from pipefit.arrays import Array
 from pipefit.errors import InputError, nearest
 from pipefit.reliability.interference import conditional_integral
-from pipefit.reliability.methods.design_point import Survey, follow, survey
+from pipefit.reliability.methods.design_point import Survey, survey
 from pipefit.reliability.methods.form_sorm import first_order, located, second_order
 from pipefit.reliability.methods.fosm import mean_value
 from pipefit.reliability.methods.monte_carlo import importance_sampling, monte_carlo
@@ -99,13 +100,11 @@ class Solver:
     """Solves `problem` by any method, with one search for design points between them.
 
     `linear` names the variables that the margin is linear in, which an integral can take exactly.
-    `like` has solved a problem that differs little, and its design points start the search.
     """
 
     problem: Problem
     effort: Effort
     linear: Sequence[str] = ()
-    like: Solver | None = None
 
     def solve(self, method: str) -> Reliability:
         """The result by one of `METHODS`; any other name is given to the conditional integral."""
@@ -120,6 +119,13 @@ class Solver:
                 return located(result, self.problem, self._survey)
             return self._explained(result)
 
+    @property
+    def design_scores(self) -> Array:
+        """The design points, as columns; the origin if there is none."""
+        with np.errstate(all="ignore"):
+            points = self._survey.points if self.problem.size else ()
+        return np.column_stack([p.scores for p in points] or [np.zeros(self.problem.size)])
+
     @cached_property
     def _fails_at_origin(self) -> bool:
         return bool(self.problem.at(np.zeros((self.problem.size, 1)))[0] < 0)
@@ -131,8 +137,6 @@ class Solver:
 
     @cached_property
     def _survey(self) -> Survey:
-        if self.like and self.like._fails_at_origin == self._fails_at_origin:
-            return follow(self._rare, self.like._survey, self.effort.max_iterations)
         return survey(self._rare, self.effort.max_iterations)
 
     def _counted(self, method: str) -> Reliability:

@@ -7,8 +7,8 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
-from pipefit.plotting.words import anchor, counted, number, percent, typeset
-from pipefit.reliability.cases.summary import conclusion
+from pipefit.plotting.words import anchor, counted, number, percent
+from pipefit.reliability.cases.summary import conclusion, other_warnings
 from pipefit.report.case_sections import CaseSection
 from pipefit.report.series_sections import SeriesSection
 from pipefit.schemas.provenance import SourceRow
@@ -57,7 +57,7 @@ def topics(
         ("Drift", True, _drift(series)),
         ("Cases run on other data", True, _outdated(cases)),
         ("Faults in this report", True, (Item("", fault) for fault in faults)),
-        ("Targets met, but in doubt", False, _doubts(cases)),
+        ("Targets met, but not assured", False, _doubts(cases)),
         ("Warnings on cases", False, _case_warnings(cases)),
         ("Warnings on series", False, _series_warnings(series)),
         ("Warnings on files", False, _file_warnings(sources)),
@@ -95,7 +95,8 @@ def _targets(cases: Sequence[CaseSection], verdict: str) -> Iterator[Item]:
 def _doubts(cases: Sequence[CaseSection]) -> Iterator[Item]:
     for case in cases:
         if case.standing == "in_doubt":
-            yield _about_case(case, typeset(conclusion(case.run)[-1]))
+            for text in case.run["doubts"] or conclusion(case.run)[-1:]:
+                yield _about_case(case, text)
 
 
 def _outdated(cases: Sequence[CaseSection]) -> Iterator[Item]:
@@ -106,7 +107,7 @@ def _outdated(cases: Sequence[CaseSection]) -> Iterator[Item]:
 
 
 def _case_warnings(cases: Sequence[CaseSection]) -> Iterator[Item]:
-    return (_about_case(case, text) for case in cases for text in case.run["warnings"] or ())
+    return (_about_case(case, text) for case in cases for text in other_warnings(case.run))
 
 
 def _refused(sources: Sequence[SourceRow]) -> Iterator[Item]:

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from pipefit.errors import InputError
 from pipefit.plotting.case_figures import comparison_figure, drivers_figure, methods_figure
-from pipefit.reliability.cases.summary import doubts
+from pipefit.reliability.cases.summary import standing
 from pipefit.report.embedding import Gallery, Picture
 from pipefit.schemas.runs import RunRow
 from pipefit.store.runs import read_run, run_files
@@ -23,8 +23,7 @@ class CaseSection:
 
     @property
     def standing(self) -> str | None:
-        """The run's verdict, or "in_doubt" when its target is met but there is cause for doubt."""
-        return "in_doubt" if doubts(self.run) else self.run["verdict"]
+        return standing(self.run)
 
 
 def latest_runs(processed: Path) -> tuple[list[RunRow], list[str]]:

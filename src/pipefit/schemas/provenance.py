@@ -101,7 +101,7 @@ class _Reading(TypedDict, total=False):
     lower: Annotated[float | Null, "Histogram: the bin's lower edge."]
     upper: Annotated[float | Null, "Histogram: the bin's upper edge."]
     count: Annotated[float | Null, "Histogram: the bin's count."]
-    line: Annotated[int | Null, "The line of the raw file; not kept for time series."]
+    line: Annotated[int | Null, "The line of the raw file."]
     specimen: Annotated[str | Null, "The specimen's name."]
 
 

@@ -113,7 +113,7 @@ class RunRow(TypedDict, total=False):
     pf: Annotated[float | Null, "Its failure probability."]
     beta: Annotated[float | Null, "Its safety index."]
     verdict: Annotated[Verdict | Null, "met, missed or undecided; null without a target."]
-    sample_interval: Annotated[list[float] | Null, "90 % interval of Pf from the finite samples."]
+    sample_interval: Annotated[list[float] | Null, "The central 90 % of Pf that the data allow."]
     variables: Annotated[
         list[VariableRow] | Null, "Each input as it was used, in its working unit."
     ]
@@ -138,6 +138,14 @@ class RunRow(TypedDict, total=False):
     ]
     strength: Annotated[Density | Null, "The density of what resists it; one value if constant."]
     warnings: Annotated[list[str] | Null, "What to know before relying on the run."]
+    assured: Annotated[
+        bool | Null, "The target is met with no doubt; null without a target, or if not judged."
+    ]
+    doubts: Annotated[
+        list[str] | Null,
+        "What could turn met into missed, gravest first, and what would settle it.",
+    ]
+    notes: Annotated[list[str] | Null, "Assumptions, and cautions that the doubts allow for."]
 
 
 RUNS = Table("runs", RunRow)

@@ -6,6 +6,7 @@ from typing import Annotated, Any, TypedDict
 from pipefit.schemas.table import SeriesId, Table
 from pipefit.terms import (
     Null,
+    PeakKind,
     State,
 )
 
@@ -69,6 +70,12 @@ class OperationRow(TypedDict, total=False):
     share_above: Annotated[float | Null, "That time over the valid time."]
     excursions: Annotated[int | Null, "How often the pressure rose above the limit."]
     longest_excursion_s: Annotated[float | Null, "The longest time above it at a stretch."]
+    highest: Annotated[float | Null, "The highest reading, in MPa."]
+    share_at_top: Annotated[float | Null, "The share of the time piled up at exactly that, or 0."]
+    relief_pressure: Annotated[float | Null, "The stated relief pressure, in MPa."]
+    excursion_time: Annotated[datetime | Null, "When the highest was read, if it stands alone."]
+    excursion_file: Annotated[str | Null, "The raw file that holds it."]
+    excursion_line: Annotated[int | Null, "Its line there."]
 
 
 class CycleRow(TypedDict, total=False):
@@ -90,6 +97,18 @@ class ExtremeRow(TypedDict, total=False):
     law_id: Annotated[str, "That law."]
     time: Annotated[datetime, "When the value was read."]
     value: Annotated[float, "The value, in the series' unit."]
+
+
+class PeakRow(TypedDict, total=False):
+    """The events from which a yearly maximum was extrapolated, one row for each kind."""
+
+    series_id: SeriesId
+    law_id: Annotated[str, "That law."]
+    kind: Annotated[PeakKind, "high_spells (runs of high days) or surges."]
+    threshold: Annotated[float, "The pressure that each event passed, in MPa."]
+    excesses: Annotated[list[float], "By how much, in MPa, the highest first."]
+    scale: Annotated[float, "The best estimate of the mean excess, in MPa."]
+    years: Annotated[float, "The length of the record."]
 
 
 class SeasonalModelRow(TypedDict, total=False):
@@ -130,6 +149,7 @@ MODES = Table("modes", ModeRow)
 OPERATION = Table("operation", OperationRow)
 CYCLES = Table("cycles", CycleRow)
 EXTREMES = Table("extremes", ExtremeRow)
+PEAKS = Table("peaks", PeakRow)
 SEASONAL_MODELS = Table("seasonal_models", SeasonalModelRow)
 TRACES = Table("traces", TraceRow)
 
@@ -139,6 +159,7 @@ TABLES: tuple[Table[Any], ...] = (
     OPERATION,
     CYCLES,
     EXTREMES,
+    PEAKS,
     SEASONAL_MODELS,
     TRACES,
 )

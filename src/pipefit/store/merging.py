@@ -35,7 +35,7 @@ def by_rank(pieces: Sequence[PieceRow]) -> list[PieceRow]:
 def merge_pieces(processed: Path, pieces: Sequence[PieceRow]) -> Merged:
     """The readings of one series."""
     pieces = by_rank(pieces)
-    tables = [_filled(read_piece(processed, piece)) for piece in pieces]
+    tables = [_filled(read_piece(processed, p, lines=p["first_us"] is None)) for p in pieces]
     forms = {(piece["quantity"], piece["binned"]): piece["file"] for piece in pieces}
     if len(forms) > 1:
         raise InputError(

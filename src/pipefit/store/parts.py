@@ -35,7 +35,8 @@ def write_part(processed: Path, series: Sequence[tuple[PieceRow, pa.Table]]) -> 
     part = hashlib.sha256(content.encode()).hexdigest()[:32] + ".parquet"
     names = ["series_id", *series[0][1].column_names]
     schema = pa.schema(map(READINGS.arrow.field, names), READINGS.arrow.metadata)
-    encoding = {"time": "DELTA_BINARY_PACKED"} if "time" in names else None
+    rising = {"time", "line"} & set(names) if "time" in names else ()
+    encoding = dict.fromkeys(rising, "DELTA_BINARY_PACKED") or None
     pieces: list[PieceRow] = []
     with (
         replacing(processed / "readings" / part) as scratch,
@@ -60,11 +61,12 @@ def write_part(processed: Path, series: Sequence[tuple[PieceRow, pa.Table]]) -> 
     return pieces
 
 
-def read_piece(processed: Path, piece: PieceRow) -> pa.Table:
+def read_piece(processed: Path, piece: PieceRow, lines: bool = True) -> pa.Table:
     path = processed / "readings" / piece["part"]
     try:
         with open_parquet(path) as file, reading(path):
-            return file.read_row_group(piece["row_group"], file.schema_arrow.names[1:])
+            names = [name for name in file.schema_arrow.names[1:] if lines or name != "line"]
+            return file.read_row_group(piece["row_group"], names)
     except DamagedError as error:
         raise DamagedError(
             f"{error} It holds readings of {piece['file']}. Without a backup, delete it, and "

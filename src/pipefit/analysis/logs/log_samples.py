@@ -6,6 +6,7 @@ import pandas as pd
 from pipefit.analysis.findings import Findings
 from pipefit.analysis.series_data import SeriesData
 from pipefit.arrays import Array, BoolArray, IntArray
+from pipefit.errors import InputError
 from pipefit.laws.sample import Sample, make_sample
 from pipefit.schemas.laws import LawRow
 from pipefit.schemas.timeseries import TRACES, TraceRow
@@ -16,7 +17,25 @@ _TRACE_SPANS = 2000
 
 def log_of(data: SeriesData) -> Log:
     times = pd.DatetimeIndex(data.frame["time"])
-    return Log.of(times, data.frame["value"].to_numpy(float), data.regimes.max_hold)
+    values = data.frame["value"].to_numpy(float)
+    if spans := data.settings.exclude:
+        excluded = np.any([(times >= start) & (times <= end) for start, end in spans], axis=0)
+        if not np.isfinite(values[~excluded]).any():
+            raise InputError(
+                f"`exclude` leaves none of the readings, which run from {times[0]:%Y-%m-%d %H:%M} "
+                f"to {times[-1]:%Y-%m-%d %H:%M} UTC. Narrow it in pipefit.toml."
+            )
+        values = np.where(excluded, np.nan, values)
+    return Log.of(times, values, data.regimes.max_hold)
+
+
+def warn_of_idle_exclusions(data: SeriesData, findings: Findings) -> None:
+    for start, end in data.settings.exclude or ():
+        if not data.frame["time"].between(start, end).any():
+            findings.warn(
+                f"`exclude` finds no reading from {start:%Y-%m-%d %H:%M:%S} to "
+                f"{end:%Y-%m-%d %H:%M:%S} UTC. A time with no zone is taken as UTC."
+            )
 
 
 def sample_of(log: Log, readings: slice | IntArray | BoolArray = slice(None)) -> Sample:

@@ -1,27 +1,29 @@
 """Laws of the highest and lowest values of a day, a month or a year."""
 
-from dataclasses import replace
+from __future__ import annotations
 
-import numpy as np
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
 
-from pipefit.analysis.findings import Findings
+from pipefit.analysis.findings import Findings, described
 from pipefit.analysis.logs.log_samples import spoken
 from pipefit.arrays import IntArray
 from pipefit.laws.estimation.candidates import FEWEST_TO_FIT, FEWEST_TO_TEST
+from pipefit.laws.estimation.yearly_maximum import yearly_law
+from pipefit.laws.families.capped import capped
+from pipefit.laws.families.truncated import within
 from pipefit.laws.fitting import Fit, fit_sample
-from pipefit.laws.registry import law_from_moments
-from pipefit.laws.sample import make_sample
+from pipefit.laws.sample import check_bounds, make_sample
 from pipefit.schemas.laws import LawRow
-from pipefit.schemas.timeseries import EXTREMES, ExtremeRow
+from pipefit.schemas.timeseries import EXTREMES, PEAKS, ExtremeRow, PeakRow
 from pipefit.series.loads.block_maxima import period_peaks
-from pipefit.series.loads.peaks_over_threshold import yearly_tail
+from pipefit.series.loads.peaks_over_threshold import YearlyPeaks, yearly_peaks
 from pipefit.series.log import Log
 from pipefit.terms import Period, Scope
 
 Bounds = tuple[float, float] | None
 
-# The days that an extrapolation to a year needs.
-_FEWEST_DAYS = 10
 _SPARSE = 600.0
 _PERIODS: tuple[Period, ...] = ("day", "month", "year")
 _ENDS: tuple[tuple[Scope, int, str], ...] = (
@@ -30,22 +32,36 @@ _ENDS: tuple[tuple[Scope, int, str], ...] = (
 )
 
 
-def add_maxima(log: Log, findings: Findings, bounds: Bounds) -> None:
-    """Daily and yearly maxima always get a row, and monthly ones where there are enough."""
-    peaks = {period: period_peaks(log, period) for period in _PERIODS}
+@dataclass(frozen=True)
+class _Extremes:
+    """A law of extremes: fitted to some `readings` of a log, or carried on from its `peaks`."""
+
+    period: Period
+    fit: Fit
+    readings: IntArray
+    peaks: YearlyPeaks | None = None
+
+
+def add_maxima(
+    log: Log,
+    without: Log | None,
+    findings: Findings,
+    bounds: Bounds,
+    ceiling: float | None,
+    columns: LawRow,
+) -> None:
+    """Record the laws of maxima, and what they would be `without` a lone excursion."""
     sparse = f"Readings are {spoken(log.step)} apart, and a surge between two is not seen."
-    columns: LawRow = {"warnings": [sparse] if log.step > _SPARSE else []}
-    for period, readings in peaks.items():
-        if (
-            period == "year"
-            and len(readings) < FEWEST_TO_TEST
-            and len(peaks["day"]) >= _FEWEST_DAYS
-        ):
-            fit = _extrapolated(log, peaks["day"], bounds)
-            _add(log, findings, "", "maximum", period, fit, peaks["day"][:0], columns)
-        elif period != "month" or len(readings) >= FEWEST_TO_TEST:
-            fit = _fitted(log, readings, "gumbel", bounds)
-            _add(log, findings, "", "maximum", period, fit, readings, columns)
+    others = {m.period: m.fit.law for m in _maxima(without, bounds, ceiling)} if without else {}
+    for maxima in _maxima(log, bounds, ceiling):
+        own = LawRow(
+            warnings=[sparse] if log.step > _SPARSE else [],
+            without_excursion=described(others.get(maxima.period)),
+        )
+        law_id = _add(log, findings, "", "maximum", maxima, own, columns)
+        if maxima.peaks:
+            for kind, part in maxima.peaks.parts.items():
+                findings.add(PEAKS, PEAKS.row_of(part) | PeakRow(law_id=law_id, kind=kind))
 
 
 def add_yearly_extremes(
@@ -54,8 +70,22 @@ def add_yearly_extremes(
     """Yearly highs and lows. They come in their season, so no shorter period stands in."""
     for scope, sign, family in _ENDS:
         readings = period_peaks(log, "year", sign)
-        fit = _fitted(log, readings, family, bounds)
-        _add(log, findings, prefix, scope, "year", fit, readings, columns)
+        extremes = _Extremes("year", _fitted(log, readings, family, bounds), readings)
+        _add(log, findings, prefix, scope, extremes, columns)
+
+
+def _maxima(log: Log, bounds: Bounds, ceiling: float | None) -> Iterator[_Extremes]:
+    """Daily and yearly maxima always get a law, and monthly ones where there are enough."""
+    for period in _PERIODS:
+        readings, peaks = period_peaks(log, period), None
+        few = len(readings) < FEWEST_TO_TEST
+        if period == "month" and few:
+            continue
+        if period == "year" and few and (peaks := yearly_peaks(log)):
+            fit, readings = _extrapolated(peaks, log.resolution, bounds), readings[:0]
+        else:
+            fit = _fitted(log, readings, "gumbel", bounds)
+        yield _Extremes(period, _under(fit, ceiling), readings, peaks)
 
 
 def _fitted(log: Log, readings: IntArray, family: str, bounds: Bounds) -> Fit:
@@ -63,44 +93,55 @@ def _fitted(log: Log, readings: IntArray, family: str, bounds: Bounds) -> Fit:
     return fit_sample(sample, bounds=bounds, families=(family, "gev"))
 
 
-def _extrapolated(log: Log, days: IntArray, bounds: Bounds) -> Fit:
-    maxima = log.values[days]
-    tail = yearly_tail(maxima, log.resolution)
-    sample = make_sample(np.sort(maxima)[-tail.count :], resolution=log.resolution)
-    mean, std = tail.location + np.euler_gamma * tail.scale, np.pi / 6**0.5 * tail.scale
+def _under(fit: Fit, ceiling: float | None) -> Fit:
+    if ceiling is None or fit.law is None:
+        return fit
+    rivals = (replace(c, law=c.law and capped(c.law, ceiling)) for c in fit.candidate_records)
+    # The intervals are those of parameters, and of values that the ceiling holds down.
+    intervals = {
+        name: (min(a, ceiling), min(b, ceiling), min(c, ceiling)) if name[0] == "q" else (a, b, c)
+        for name, (a, b, c) in fit.intervals.items()
+    }
+    reason = f"{fit.reason} The law piles up at the relief pressure, {ceiling:g}."
+    law = capped(fit.law, ceiling)
+    return replace(fit, law=law, reason=reason, intervals=intervals, candidate_records=(*rivals,))
+
+
+def _extrapolated(peaks: YearlyPeaks, resolution: float, bounds: Bounds) -> Fit:
+    law, days = yearly_law(peaks), peaks.logged_days
+    sample = make_sample(peaks.highest, resolution=resolution)
+    events = [
+        f"{len(part.excesses)} {kind.replace('_', ' ')} over {part.threshold:.6g}"
+        for kind, part in peaks.parts.items()
+    ]
     reason = (
-        f"The sample is the {tail.count} highest of {len(days):,} daily maxima, in {tail.spells} "
-        f"separate spells. Their excesses over {tail.threshold:.6g} are taken as exponential, "
-        "which makes the yearly maximum a Gumbel law."
+        f"The sample is the {sample.n} highest of {days:,} daily maxima. The law rests on "
+        f"{' and '.join(events)}. Their excesses are taken as exponential, which makes the "
+        "yearly maximum a Gumbel law."
     )
     warning = (
-        f"This law is extrapolated from a short record, {len(days):,} days, and not fitted to "
-        "yearly maxima. It cannot foresee a season, a way of running or a surge that the record "
-        "lacks."
+        f"This law is extrapolated from a short record, {days:,} days, and not fitted to "
+        "yearly maxima. It cannot foresee a way of running or a surge that the record lacks."
     )
+    size = math.fsum(len(part.excesses) for part in peaks.parts.values())
     return Fit(
-        replace(sample, n_effective=float(tail.spells)),
-        law_from_moments("gumbel", mean, std, bounds),
-        "untested" if std else "constant",
+        replace(sample, n_effective=size),
+        within(law, *check_bounds(bounds)),
+        "untested" if law.std() else "constant",
         reason,
         warnings=(warning,),
     )
 
 
 def _add(
-    log: Log,
-    findings: Findings,
-    prefix: str,
-    scope: Scope,
-    period: Period,
-    fit: Fit,
-    readings: IntArray,
-    columns: LawRow,
-) -> None:
+    log: Log, findings: Findings, prefix: str, scope: Scope, extremes: _Extremes, *columns: LawRow
+) -> str:
+    fit, period, readings = extremes.fit, extremes.period, extremes.readings
     if fit.law is None and fit.verdict == "too_few":
         reason = f"A law needs {FEWEST_TO_FIT} whole {period}s, and the record has {fit.sample.n}."
         fit = replace(fit, reason=reason)
     span = LawRow(reference_period=period, start=log.times[0], end=log.times[-1])
-    law_id = findings.add_law(f"{prefix}{scope}/{period}", fit, scope, span, columns)
+    law_id = findings.add_law(f"{prefix}{scope}/{period}", fit, scope, span, *columns)
     for time, value in zip(log.times[readings], log.values[readings], strict=True):
         findings.add(EXTREMES, ExtremeRow(law_id=law_id, time=time, value=value))
+    return law_id

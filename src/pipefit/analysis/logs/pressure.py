@@ -3,16 +3,18 @@
 import numpy as np
 
 from pipefit.analysis.correlations import add_correlation
-from pipefit.analysis.findings import Findings
+from pipefit.analysis.findings import Findings, described
 from pipefit.analysis.logs.log_samples import (
     add_trace,
     extent,
     log_of,
     sample_of,
     spoken,
+    warn_of_idle_exclusions,
     warn_of_outages,
 )
 from pipefit.analysis.logs.maxima import add_maxima
+from pipefit.analysis.logs.record_limits import limits_of, season_text
 from pipefit.analysis.logs.unchanged_regimes import Unchanged
 from pipefit.analysis.series_data import SeriesData
 from pipefit.arrays import IntArray
@@ -30,6 +32,7 @@ from pipefit.schemas.timeseries import (
 )
 from pipefit.series.loads.peaks_over_threshold import time_above
 from pipefit.series.loads.rainflow import bin_cycles, rainflow
+from pipefit.series.loads.record_limits import missing_months
 from pipefit.series.log import YEAR, Log
 from pipefit.series.operation.modes import group_modes
 from pipefit.series.operation.states import DRIFT_TOLERANCE, Rules
@@ -39,9 +42,19 @@ from pipefit.series.regimes import Split, split_log
 
 def analyse(data: SeriesData, findings: Findings) -> None:
     log = log_of(data)
-    findings.add_law("overall", findings.fit(sample_of(log)), "overall", extent(log))
+    warn_of_idle_exclusions(data, findings)
     if not len(log.values):
+        findings.add_law("overall", findings.fit(sample_of(log)), "overall", extent(log))
         return
+    limits, months = limits_of(log, data), missing_months(log)
+    without = limits.excursion.without if limits.excursion else None
+    overall = LawRow(
+        missing_months=months,
+        without_excursion=described(findings.fit(sample_of(without)).law) if without else None,
+    )
+    findings.add_law("overall", findings.fit(sample_of(log)), "overall", extent(log), overall)
+    for warning in limits.warnings:
+        findings.warn(warning)
     wanted = data.regimes
     rules = Rules(
         wanted.min_samples, wanted.min_duration, wanted.drift_tolerance or DRIFT_TOLERANCE
@@ -49,7 +62,10 @@ def analyse(data: SeriesData, findings: Findings) -> None:
     split = split_log(log, rules)
     held = _add_regimes(log, split, Unchanged(data, log.resolution), findings)
     _warn_of_states(log, held, rules, findings)
-    add_maxima(log, findings, data.settings.bounds)
+    shared = LawRow(
+        missing_months=months, warnings=limits.warnings + [season_text(months)] * bool(months)
+    )
+    add_maxima(log, without, findings, data.settings.bounds, data.settings.relief_pressure, shared)
     _add_cycles(log, findings)
     add_trace(log, findings)
     findings.add(
@@ -62,6 +78,7 @@ def analyse(data: SeriesData, findings: Findings) -> None:
             block=split.block,
             drift_tolerance=rules.drift_tolerance,
         )
+        | limits.columns
         | _above_limit(log, data.settings.max_operating_pressure, findings),
     )
 

@@ -7,7 +7,14 @@ import numpy as np
 
 from pipefit.analysis.correlations import add_correlation
 from pipefit.analysis.findings import Findings
-from pipefit.analysis.logs.log_samples import add_trace, extent, log_of, sample_of, warn_of_outages
+from pipefit.analysis.logs.log_samples import (
+    add_trace,
+    extent,
+    log_of,
+    sample_of,
+    warn_of_idle_exclusions,
+    warn_of_outages,
+)
 from pipefit.analysis.logs.maxima import add_yearly_extremes
 from pipefit.analysis.series_data import SeriesData
 from pipefit.arrays import Array
@@ -15,6 +22,7 @@ from pipefit.laws.fitting import fit_sample
 from pipefit.laws.sample import Sample
 from pipefit.schemas.laws import LawRow
 from pipefit.schemas.timeseries import SEASONAL_MODELS, SeasonalModelRow
+from pipefit.series.loads.record_limits import missing_months
 from pipefit.series.log import DAY, YEAR, Log
 from pipefit.series.sampling.outages import find_frozen
 from pipefit.series.seasons import SEASONS, Calendar, SeasonalModel, calendar_of, fit_seasons
@@ -27,6 +35,7 @@ _FROZEN_SCALE = 24 * 7 * DAY
 
 def analyse(data: SeriesData, findings: Findings) -> None:
     log = log_of(data)
+    warn_of_idle_exclusions(data, findings)
     depths = data.frame["depth"].dropna() if "depth" in data.frame else ()
     columns: LawRow = {"depth": float(next(iter(depths)))} if len(depths) else {}
     if not len(log.values):
@@ -56,6 +65,7 @@ def analyse(data: SeriesData, findings: Findings) -> None:
             fit_sample(sample, settings.family, bounds=bounds),
             "overall",
             LawRow(sample_mean=plain.mean, sample_std=plain.std, warnings=warnings),
+            LawRow(missing_months=missing_months(log)),
             extent(log),
             shared,
         )

@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 import hashlib
-import json
 import logging
 from dataclasses import replace
+from functools import partial
 
 import pandas as pd
 import pyarrow as pa
@@ -19,11 +19,13 @@ from pipefit.schemas.catalog import RESULT_TABLES
 from pipefit.schemas.laws import DISTRIBUTIONS, DRIFT, DriftRow
 from pipefit.schemas.provenance import SeriesRow
 from pipefit.schemas.table import picked
-from pipefit.settings import RegimeSettings, SeriesSettings
+from pipefit.schemas.timeseries import OPERATION
+from pipefit.settings import stored_settings
 from pipefit.store.changes import drift_rows
 from pipefit.store.files import DamagedError
 from pipefit.store.merging import merge_pieces
 from pipefit.store.parts import digest
+from pipefit.store.reading_places import place_of
 from pipefit.store.snapshots import Snapshot
 from pipefit.version import VERSION
 
@@ -55,7 +57,7 @@ def analyse_one(work: str, series_id: str) -> None:
             "notes": notes,
             "fitted_from": _fingerprint(frame, row),
         }
-        if row["fitted_from"] == last.get("fitted_from"):
+        if row["fitted_from"] == last.get("fitted_from") and not _excursion_moved(space, job):
             row |= picked(last, "warnings", "pipefit_version")
         else:
             row["warnings"] = _fit(space, job, frame)
@@ -77,11 +79,8 @@ def _fit(space: Workspace, job: SeriesJob, frame: pd.DataFrame) -> list[str]:
     from pipefit.analysis.kinds import analyse_series
 
     row = job["row"]
-    settings = json.loads(row["settings"])
-    regimes = RegimeSettings.model_construct(**settings.pop("regimes", {}))
-    if settings["bounds"]:
-        settings["bounds"] = tuple(map(float, settings["bounds"]))
-    data = SeriesData.of(row, frame, regimes, SeriesSettings.model_construct(**settings))
+    data = SeriesData.of(row, frame, *stored_settings(row["settings"]))
+    data = replace(data, place=partial(place_of, space.project.processed, job["pieces"]))
     last, series_id = job["last"], row["series_id"]
     base = Snapshot(space.project.processed, job["base"]) if last and job["base"] else None
     current = last and not last["error"] and last["pipefit_version"] == VERSION
@@ -101,6 +100,17 @@ def _fit(space: Workspace, job: SeriesJob, frame: pd.DataFrame) -> list[str]:
                 writer.write_table(table.from_rows(rows))
             space.put_bytes(results_file(table.name, series_id), stream.getvalue())
     return findings.warnings
+
+
+def _excursion_moved(space: Workspace, job: SeriesJob) -> bool:
+    """Whether a reading that the laws name by its file and line now stands elsewhere."""
+    processed, series_id = space.project.processed, job["row"]["series_id"]
+    rows = Snapshot(processed, job["base"]).rows(OPERATION, series_id) if job["base"] else []
+    return any(
+        place_of(processed, job["pieces"], time) != (row["excursion_file"], row["excursion_line"])
+        for row in rows
+        if (time := row["excursion_time"])
+    )
 
 
 def _recipe(row: SeriesRow) -> list[object]:

@@ -25,7 +25,7 @@ def split_series(
     frame = readings.frame
     binned = "count" in frame
     in_time = kind in TIME_SERIES_KINDS and not binned
-    wanted = ("time", "depth", "value") if in_time else set(READINGS.arrow.names) - {"time"}
+    wanted = ("time", "depth", "value", "line") if in_time else set(READINGS.arrow.names) - {"time"}
     fields = [
         field
         for field in READINGS.arrow

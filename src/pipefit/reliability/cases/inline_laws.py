@@ -20,6 +20,7 @@ _COMMON = {"family", "unit", "reference_period"}
 # The key that marks each way to give a law, and the keys that may go with it.
 _FORMS = {
     "law": {"family", "tie_in"},
+    "series": {"tie_in"},
     "mean": _COMMON | {"std", "cov", "bounds"},
     "range": _COMMON,
     "characteristic": _COMMON | {"cov", "fractile"},
@@ -32,6 +33,7 @@ class LawEntry(Section):
     """A variable that is given as a table. An amount is a number in `unit`, or has its own."""
 
     law: str | None = None
+    series: str | None = None
     tie_in: str | None = None
     family: Annotated[str, AfterValidator(one_of(FAMILY_NAMES, "a family"))] | None = None
     unit: str | None = None

@@ -8,7 +8,10 @@ from dataclasses import asdict
 from typing import cast
 
 from pipefit.laws.base import Law
-from pipefit.reliability.cases import doubts, sensitivity
+from pipefit.reliability.assurance import cautions, doubts
+from pipefit.reliability.assurance.load_doubts import about_loads
+from pipefit.reliability.assurance.other_laws import compare_laws, without_excursion
+from pipefit.reliability.assurance.sample_interval import SampleInterval
 from pipefit.reliability.cases.densities import densities
 from pipefit.reliability.cases.design import answers, regression_life
 from pipefit.reliability.cases.scenario import std_of
@@ -39,22 +42,41 @@ def study(case: Case, database: DatabaseOpener) -> tuple[tuple[Reliability, ...]
     main = deciding(results.values())
     # The integral is cheap and exact, so it checks whichever methods were asked for.
     integral = results.get(case.state.integral) or scenario.solve(case.state.integral)
-    alternatives = list(sensitivity.compare_laws(inputs, database, integral))
-    interval = sensitivity.sample_interval(inputs, integral)
-    warnings = [*doubts.about_method(main, integral, target), *main.warnings]
-    if inputs.stored and main.beta is not None and interval is None:
-        warnings.append("The finite samples behind the stored laws give no interval on Pf.")
+    alternatives = list(compare_laws(inputs, database, integral))
+    interval = SampleInterval(inputs, database, integral)
+    sweep = [_swept(case, point) for point in points]
+    variants = list(doubts.about_variants(sweep))
+    outcome, found = checked_verdict(main, integral, target), []
+    if target is not None and outcome != "missed":
+        trial = doubts.Trial(inputs, database, integral, interval, target, case.target_period)
+        every = [
+            *variants,
+            *doubts.about_method(main, integral, outcome == "undecided"),
+            *about_loads(trial),
+            *doubts.about_sources(trial),
+            *doubts.about_samples(trial, alternatives),
+            *doubts.about_mechanics(trial),
+        ]
+        found = doubts.ranked(every, target)
+
+    warnings = [*cautions.about_method(main, integral, target), *main.warnings]
     if main.reason:
         warnings.append(f"{main.method}: {main.reason}.")
-    if target is not None:
-        warnings += doubts.about_verdict(main, target, alternatives, interval)
-    warnings += doubts.about_design_point(inputs, main if main.shares else integral)
+    for text, other in without_excursion(inputs, integral.method):
+        warnings.append(cautions.about_excursion(text, integral, other.result))
+        alternatives.append(other)
+    located = main if main.shares else integral
+    warnings += cautions.about_design_point(inputs, located)
+    routine = list(cautions.routine(inputs, located))
     for each in (inputs, *(point.inputs for point in points)):
         if target is not None:
-            warnings += doubts.about_period(each, case.target_period)
-        warnings += doubts.about_inputs(each)
-    sweep = [_swept(case, point) for point in points]
-    warnings += doubts.about_variants(sweep)
+            warnings += cautions.about_period(each, case.target_period)
+        warnings += cautions.about_inputs(each)
+        routine += cautions.routine(each)
+    warnings += [*(variant.cause for variant in variants), *sweep_warnings]
+    # Without a target nothing can be put to the test, so every caution is a warning.
+    notes = list(cautions.assumptions(inputs))
+    (warnings if target is None else notes).extend(routine)
     with naming("design"):
         design = list(answers(case, scenario.for_studies(), main))
     curves = densities(scenario)
@@ -64,19 +86,22 @@ def study(case: Case, database: DatabaseOpener) -> tuple[tuple[Reliability, ...]
         "limit_state": case.limit_state,
         "target_pf": target,
         "target_period": case.target_period if target else None,
-        "reference_period": doubts.reference_period(inputs),
+        "reference_period": inputs.reference_period,
         "length_m": scenario.means.get("length"),
         "method": main.method,
         "pf": main.pf if main.beta is not None else None,
         "beta": main.beta,
-        "verdict": checked_verdict(main, integral, target),
-        "sample_interval": interval,
+        "verdict": outcome,
+        "sample_interval": interval.ends and list(interval.ends),
         "variables": list(_variables(inputs)),
         "results": [_result(result, target) for result in results.values()],
         "details": scenario.details(),
         "comparison": [
             ComparisonRow(
-                variable=a.variable, family=a.family, chosen=a.chosen, **_brief(a.result, target)
+                variable=a.variable,
+                family=a.family,
+                chosen=a.chosen,
+                **_brief(a.result, target, a.note),
             )
             for a in alternatives
         ],
@@ -92,7 +117,10 @@ def study(case: Case, database: DatabaseOpener) -> tuple[tuple[Reliability, ...]
         "sweep": sweep,
         "stress": curves["stress"],
         "strength": curves["strength"],
-        "warnings": list(dict.fromkeys([*warnings, *sweep_warnings])),
+        "warnings": list(dict.fromkeys(warnings)),
+        "assured": None if target is None else outcome == "met" and not found,
+        "doubts": found,
+        "notes": list(dict.fromkeys(notes)),
     }
 
 
@@ -104,7 +132,7 @@ def _variables(inputs: Inputs) -> Iterator[VariableRow]:
             "family": value.family if isinstance(value, Law) else "constant",
             "mean": inputs.scenario.means[name],
             "std": std if math.isfinite(std := std_of(value)) else None,
-            "law_id": inputs.stored[name].row["law_id"] if name in inputs.stored else None,
+            "law_id": inputs.source_of(name),
             "reference_period": inputs.periods.get(name),
         }
 
@@ -129,7 +157,7 @@ def _brief(result: Reliability | None, target: float | None, note: str | None = 
 
 def _swept(case: Case, point: SweepPoint) -> SweepRow:
     result = point.inputs.scenario.for_studies().solve(case.method_of_studies)
-    beyond = ", ".join(doubts.beyond_the_data(point.inputs, result))
+    beyond = ", ".join(cautions.beyond_the_data(point.inputs, result))
     note = result.reason or (f"design point beyond the data: {beyond}" if beyond else None)
     row = SweepRow(inputs=point.labels, **_brief(result, case.target_pf, note))
     if case.design.life_coefficients and row["pf"] is not None:

@@ -44,6 +44,10 @@ def scaled_to(value: Value, mean: float) -> Value:
     return value.affine(mean / value.mean(), 0.0) if value.mean() else value.affine(1.0, mean)
 
 
+def moved_by(value: Value, shift: float) -> Value:
+    return value + shift if isinstance(value, float) else value.affine(1.0, shift)
+
+
 @dataclass(frozen=True)
 class Scenario:
     """`values` are in the working units of `limit_states.VARIABLES`.

@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
 if TYPE_CHECKING:
     from pipefit.schemas.runs import Answer, ResultRow, RunRow, SweepRow
+    from pipefit.terms import Verdict
 
 PERIOD_WORDS = {
     "point_in_time": "a point in time",
@@ -73,11 +74,11 @@ def notes(run: RunRow) -> list[str]:
         for v in run["variables"]
         if v["family"] == "constant" and v["mean"]
     ]
-    listed = (("Stored laws", stored), ("Constants", constants))
+    listed = (("From the database", stored), ("Constants", constants))
     lines = [f"{label}: {', '.join(items)}." for label, items in listed if items]
     for result in run["results"]:
         lines += (f"{result['method']}: {text}" for text in _remarks(result, run["method"]))
-    return lines
+    return [*lines, *(run["notes"] or ())]
 
 
 def conclusion(run: RunRow) -> list[str]:
@@ -92,29 +93,31 @@ def conclusion(run: RunRow) -> list[str]:
             f"for {place} and {period}."
         ]
     if interval := _span(run["sample_interval"]):
-        lines.append(f"The finite samples allow Pf from {interval} (90 % interval).")
+        lines.append(f"The data allow Pf from {interval} (90 % interval).")
     if run["verdict"]:
         target = f"{run['target_pf']:g} for {PERIOD_WORDS[run['target_period']]}"
-        but = f", but not surely: {'; '.join(found)}" if (found := doubts(run)) else ""
-        if run["verdict"] != "met" and (named := _named(failing_variants(run["sweep"]))):
-            but = f", and not met by {named}"
-        lines.append(f"The target, {target}, is {run['verdict']}{but}.")
+        text = f"The target, {target}, is {run['verdict']}"
+        if run["verdict"] == "met":
+            text += ", and assured" if run["assured"] else ", but not assured"
+        if run["verdict"] == "met" and run["assured"] is None:
+            text += ": an earlier release made this run, so assess it again"
+        elif count := len(run["doubts"] or ()):
+            text += f": {count} doubt{'s stand' if count > 1 else ' stands'}"
+        if named := _named(failing_variants(run["sweep"])):
+            text += f"; it is not met by {named}"
+        lines.append(f"{text}.")
     return lines
 
 
-def doubts(run: RunRow) -> list[str]:
-    """Why a target that the run meets may yet be missed."""
-    if run["verdict"] != "met":
-        return []
-    periods, period = list(PERIOD_WORDS), run["reference_period"] or run["target_period"]
-    interval = run["sample_interval"]
-    checks = {
-        f"it is not met by {(named := _named(failing_variants(run['sweep'])))}": named,
-        "Pf is for a shorter time": periods.index(period) < periods.index(run["target_period"]),
-        "the finite samples allow a miss": interval and interval[1] > run["target_pf"],
-        "another law misses it": any(r["verdict"] == "missed" for r in run["comparison"]),
-    }
-    return [doubt for doubt, holds in checks.items() if holds]
+def standing(run: RunRow) -> Verdict | Literal["in_doubt"] | None:
+    """The run's verdict, or "in_doubt" when its target is met but not assured."""
+    return "in_doubt" if run["verdict"] == "met" and not run["assured"] else run["verdict"]
+
+
+def other_warnings(run: RunRow) -> list[str]:
+    """The warnings that no doubt repeats."""
+    doubts = run["doubts"] or ()
+    return [text for text in run["warnings"] if not any(d.startswith(text) for d in doubts)]
 
 
 def failing_variants(sweep: Sequence[SweepRow]) -> dict[str, SweepRow]:

@@ -2,19 +2,23 @@
 
 from __future__ import annotations
 
+import json
 import math
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any, get_args
 
 from pydantic import AfterValidator, BeforeValidator, Field
 
+from pipefit.analysis.logs.record_limits import reading_at
 from pipefit.correlation.models import MODELS
 from pipefit.errors import InputError, nearest
 from pipefit.laws.base import Law
+from pipefit.laws.registry import load_law
 from pipefit.mechanics.winkler_beam import SoilCorrelation
 from pipefit.reliability.cases.inline_laws import LawEntry, amount, written_law
+from pipefit.reliability.cases.logged_loads import LoadLog, Logged, load_log, together
 from pipefit.reliability.cases.scenario import Scenario, Value, mean_of, scaled_to, std_of
 from pipefit.reliability.cases.schema import Case, Section, checked, one_of
 from pipefit.reliability.limit_states import SOIL_CORRELATION, SOIL_VARIABLES, VARIABLES
@@ -23,6 +27,8 @@ from pipefit.reliability.methods.tabulated_law import quickened
 from pipefit.reliability.solvers import Effort
 from pipefit.schemas.correlations import CORRELATIONS, CorrelationRow
 from pipefit.schemas.laws import CANDIDATES, LawRow
+from pipefit.schemas.provenance import SERIES
+from pipefit.schemas.timeseries import OPERATION
 from pipefit.terms import Period
 from pipefit.units import parse_quantity
 
@@ -49,12 +55,21 @@ class Stored:
     """Where a law came from: its row of `distributions`, and what was taken off its values.
 
     `family` and `verdict` are those of the law in use, which may not be the row's chosen one.
+    `pinned` says that the user chose the family. `excursion` names a lone one in the law's log.
     """
 
     row: LawRow
     family: str
     verdict: str
     offset: float = 0.0
+    pinned: bool = False
+    excursion: str | None = None
+
+    @property
+    def without(self) -> Law | None:
+        """The law that leaves the excursion out."""
+        text = self.row["without_excursion"]
+        return self.adapt(load_law(**json.loads(text))) if text else None
 
     def adapt(self, law: Law) -> Law:
         return quickened(law.affine(1.0, -self.offset) if self.offset else law)
@@ -65,6 +80,7 @@ class Inputs:
     """A scenario, with the `stored` laws behind it and the reference period of each random load.
 
     `stored_soil` is the row of `correlations` that gave the soil's correlation, if one did.
+    `logged` is what the loads that name a log give.
     """
 
     scenario: Scenario
@@ -72,6 +88,18 @@ class Inputs:
     stored_soil: CorrelationRow | None
     periods: dict[str, Period]
     warnings: tuple[str, ...]
+    logged: Logged | None = None
+
+    @property
+    def reference_period(self) -> Period | None:
+        """The period that Pf is for: the longest among the loads. None when no load varies."""
+        return max(self.periods.values(), key=get_args(Period).index, default=None)
+
+    def source_of(self, name: str) -> str | None:
+        """The id of the stored law or the log behind a variable."""
+        if self.logged and name in self.logged.logs:
+            return self.logged.logs[name].row["series_id"]
+        return self.stored[name].row["law_id"] if name in self.stored else None
 
 
 @contextmanager
@@ -102,7 +130,7 @@ def resolve(
             raise InputError(f"there is no variable '{name}'.{nearest(name, NAMES)}")
     used = used_names(case)
     values: dict[str, Value] = {}
-    stored, periods = {}, {}
+    stored, periods, logs = {}, {}, {}
     warnings = []
     if unused := [name for name in written if name not in used]:
         warnings.append(f"{case.limit_state} does not use {', '.join(unused)}.")
@@ -111,6 +139,9 @@ def resolve(
             if (key := f"{name} {written[name]!r}") not in known:
                 known[key] = _variable(name, written[name], database)
             values[name], source, period = known[key]
+            if isinstance(source, LoadLog):
+                logs[name] = source
+                continue
             if name in means:
                 values[name] = _moved(name, values[name], means[name])
             if source:
@@ -131,12 +162,17 @@ def resolve(
     effort = Effort(case.seed, case.cov, case.max_samples, case.max_iterations)
     outer = case.hoop_diameter == "outer"
     scenario = Scenario(case.state, values, correlations, soil, outer, effort, oedometer)
-    return Inputs(scenario, stored, stored_soil, periods, tuple(warnings))
+    logged = together(logs, scenario) if logs else None
+    if logged:
+        loads = {logged.carrier: law_or_constant(logged.carrier, logged.law), **logged.held}
+        loads |= {name: _moved(name, loads[name], means[name]) for name in loads if name in means}
+        scenario, periods = scenario.changed(**loads), periods | {logged.carrier: "year"}
+    return Inputs(scenario, stored, stored_soil, periods, tuple(warnings), logged)
 
 
 def _variable(
     name: str, written: Any, database: DatabaseOpener
-) -> tuple[Value, Stored | None, Period]:
+) -> tuple[Value, Stored | LoadLog | None, Period]:
     entry = checked(LawEntry, written, name) if isinstance(written, Mapping) else None
     source, period = None, entry.reference_period if entry else "point_in_time"
     with naming(name):
@@ -144,6 +180,9 @@ def _variable(
             value: Value = amount(name, written)
         elif VARIABLES[name].fixed:
             raise InputError("this takes a constant, not a law.")
+        elif entry.series is not None:
+            log = load_log(name, entry.series, entry.tie_in, database())
+            return float(log.log.values.mean()), log, "year"
         elif entry.law is None:
             value = law_or_constant(name, quickened(written_law(name, entry)))
         else:
@@ -205,7 +244,18 @@ def _stored_law(name: str, law_id: str, entry: LawEntry, database: Database) -> 
         [verdict] = (
             c["verdict"] for c in tried if (c["law_id"], c["family"]) == (law_id, entry.family)
         )
-    source = Stored(row, law.family, verdict, offset)
+    [series] = database.rows(SERIES, row["series_id"], ["settings"])
+    # The series' own setting does not reach its laws of extremes.
+    set_family = json.loads(series["settings"] or "{}").get("family", "auto") != "auto"
+    pinned = bool(entry.family) or (set_family and row["scope"] not in ("maximum", "minimum"))
+    excursion = None
+    for log in database.rows(OPERATION, row["series_id"]) if row["without_excursion"] else ():
+        place = reading_at(log["excursion_time"], log["excursion_file"], log["excursion_line"])
+        excursion = (
+            f"{law_id} rests on a lone excursion, to {log['highest']:g} MPa at {place}. "
+            "If that is a fault, `exclude` it."
+        )
+    source = Stored(row, law.family, verdict, offset, pinned, excursion)
     return source.adapt(law), source
 
 

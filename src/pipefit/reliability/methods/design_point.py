@@ -81,20 +81,6 @@ def survey(problem: Problem, max_iterations: int) -> Survey:
     return Survey(kept, fault)
 
 
-def follow(problem: Problem, earlier: Survey, max_iterations: int) -> Survey:
-    """Where the points of a survey of a like problem have moved to; a new survey if one is lost."""
-    points: list[Point] = []
-    for point in earlier.points:
-        moved = descend(problem, point.scores, max_iterations, points)
-        if moved.fault:
-            return survey(problem, max_iterations)
-        if _is_new(moved, points):
-            points.append(moved)
-    if not points:
-        return survey(problem, max_iterations)
-    return Survey(tuple(sorted(points, key=lambda point: point.beta)), None)
-
-
 def _is_new(found: Point, known: list[Point]) -> bool:
     return all(norm(found.scores - point.scores) > SAME_POINT for point in known)
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Container, Mapping
 from dataclasses import dataclass, replace
 from numbers import Real
 from typing import Any
@@ -40,12 +40,14 @@ class Problem:
     def size(self) -> int:
         return len(self.laws)
 
-    def values(self, scores: Array) -> dict[str, Array]:
-        """The variables' own values at independent `scores`."""
-        mixed = scores if self.mixing is None else self.mixing @ scores
+    def values(self, scores: Array, names: Container[str] | None = None) -> dict[str, Array]:
+        """The values at independent `scores`: of a variable for each row, or of some `names`."""
+        count = len(scores)
+        mixed = scores if self.mixing is None else self.mixing[:count, :count] @ scores
         return {
             name: law.from_score(row)
-            for (name, law), row in zip(self.laws.items(), mixed, strict=True)
+            for (name, law), row in zip(self.laws.items(), mixed, strict=False)
+            if names is None or name in names
         }
 
     def margin_of(self, values: Mapping[str, Array], count: int) -> Array:

@@ -9,6 +9,7 @@ from scipy.special import ndtr, ndtri
 
 from pipefit.arrays import Array
 from pipefit.laws.base import Law
+from pipefit.laws.families.capped import Capped
 from pipefit.reliability.methods.nataf import MAX_SCORE
 
 _MAX_HALVINGS = 30
@@ -21,6 +22,11 @@ def tabulate(law: Law, reach: float, tolerance: float) -> tuple[Array, Array]:
     Rows are added until a straight line between neighbours is right to `tolerance` in the score,
     so they crowd where the law has a second mode, a gap or a bound.
     """
+    if isinstance(law, Capped):
+        scores, values = tabulate(law.parent, reach, tolerance)
+        # The pile becomes a ramp that is too slight to matter.
+        over = np.maximum(values - law.ceiling, 0)
+        return scores, values - over + np.cumsum(over > 0) * 1e-12 * abs(law.ceiling)
     values = np.unique(law.from_score(np.linspace(-reach, reach, 4 * int(reach) + 1)))
     scores = law.to_score(values)
     # Next to a bound, floats can no longer tell one quantile from the next. Next to a bound at 0
@@ -114,6 +120,8 @@ def quickened(law: Law) -> Law:
     """
     if law.family != "kde":
         return law
+    if isinstance(law, Capped):
+        return Capped(quickened(law.parent), law.ceiling)
     from scipy.interpolate import PchipInterpolator
 
     scores, values = tabulate(law, MAX_SCORE, 3e-4)

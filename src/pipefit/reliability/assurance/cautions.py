@@ -1,19 +1,17 @@
-"""The warnings of a run: on its inputs, its period, its design point and its verdict."""
+"""The warnings of a run, and its notes: the cautions that its doubts allow for."""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator
 from typing import get_args
 
 from pipefit.mechanics.stresses import THICKEST_WALL
-from pipefit.reliability.cases.sensitivity import Alternative
-from pipefit.reliability.cases.summary import PERIOD_WORDS, failing_variants
+from pipefit.reliability.cases.summary import PERIOD_WORDS
 from pipefit.reliability.cases.variables import Inputs
 from pipefit.reliability.cases.verdicts import checked_verdict, verdict
 from pipefit.reliability.limit_states import SOIL_PEAK, VARIABLES
 from pipefit.reliability.result import Reliability
-from pipefit.schemas.runs import SweepRow
 from pipefit.terms import Period, in_prose
 
 _PARTIAL_SCOPES = ("regime", "mode", "season")
@@ -24,11 +22,6 @@ _DISAGREEMENT = 2.0
 _MILD_SOIL = 0.1
 
 _rank = get_args(Period).index
-
-
-def reference_period(inputs: Inputs) -> Period | None:
-    """The period that Pf is for: the longest among the loads. None when no load varies."""
-    return max(inputs.periods.values(), key=_rank, default=None)
 
 
 def about_inputs(inputs: Inputs) -> Iterator[str]:
@@ -53,7 +46,17 @@ def about_inputs(inputs: Inputs) -> Iterator[str]:
             )
         if name == "pressure" and row["scope"] == "minimum":
             yield f"{law_id} is a law of the least pressure, but the greatest is what bursts pipe."
-        yield from (f"{law_id}: {text}" for text in row["warnings"] or ())
+
+
+def routine(inputs: Inputs, result: Reliability | None = None) -> Iterator[str]:
+    """What holds of most runs: the stored laws' own warnings, and the reach of the data."""
+    if result and (beyond := beyond_the_data(inputs, result)):
+        yield (
+            f"The design point lies beyond the data ({'; '.join(beyond.values())}), "
+            "so Pf rests on the shape that is assumed for the tail."
+        )
+    for source in inputs.stored.values():
+        yield from (f"{source.row['law_id']}: {text}" for text in source.row["warnings"] or ())
     if (soil := inputs.stored_soil) and (bed := inputs.scenario.pipe.bed):
         name = soil["correlation_id"]
         if soil["warnings"] is not None:
@@ -67,17 +70,34 @@ def about_inputs(inputs: Inputs) -> Iterator[str]:
             )
 
 
-def about_period(inputs: Inputs, target_period: str) -> Iterator[str]:
+def assumptions(inputs: Inputs) -> Iterator[str]:
+    """What the run takes on the user's word, and how it has used any logs."""
+    for name, source in inputs.stored.items():
+        if source.pinned:
+            family = in_prose(source.family)
+            yield f"The {family} family of {name} is pinned: it is an assumption, and not doubted."
+    if logged := inputs.logged:
+        unit = {name: VARIABLES[name].unit for name in logged.held}
+        held = "".join(f", with {n} at {v:.4g} {unit[n]}" for n, v in logged.held.items())
+        yield (
+            f"{logged.carrier} has the law that gives the yearly maximum of the stress in "
+            f"{logged.peaks.logged_days:,} days of {logged.name}{held}."
+        )
+
+
+def about_excursion(text: str, result: Reliability, without: Reliability) -> str:
+    first, second = (f"{r.pf:.2g}" if r.pf is not None else "unknown" for r in (result, without))
+    return f"{text} Pf is {first} with it, and {second} without."
+
+
+def about_period(inputs: Inputs, target_period: Period) -> Iterator[str]:
     """A reference period that is not the target's."""
-    period = reference_period(inputs)
+    period = inputs.reference_period
     if period and period != target_period:
         wanted = PERIOD_WORDS[target_period]
         text = f"Pf is for {PERIOD_WORDS[period]}, but the target is for {wanted}"
         if _rank(period) < _rank(target_period):
-            text += (
-                ", over which Pf is higher. Give the leading load the law of its maximum in "
-                f'{wanted}, or set target_period = "{period}"'
-            )
+            text += ", over which Pf is higher"
         yield text + "."
 
 
@@ -96,12 +116,7 @@ def beyond_the_data(inputs: Inputs, result: Reliability) -> dict[str, str]:
 
 
 def about_design_point(inputs: Inputs, result: Reliability) -> Iterator[str]:
-    """Where the design point leaves the data or makes no sense, and a load that should lead."""
-    if beyond := beyond_the_data(inputs, result):
-        yield (
-            f"The design point lies beyond the data ({'; '.join(beyond.values())}), "
-            "so Pf rests on the shape that is assumed for the tail."
-        )
+    """Where the design point makes no sense, or the soil leads it."""
     for name, value in result.design_point.items():
         if (
             name in VARIABLES
@@ -114,14 +129,6 @@ def about_design_point(inputs: Inputs, result: Reliability) -> Iterator[str]:
         yield (
             f"The soil drives Pf, and its effect is taken to first order; at a heterogeneity of "
             f"{bed.heterogeneity:.2g} soft spots settle more than that, so Pf may be too low."
-        )
-    period = reference_period(inputs)
-    leading = max(inputs.periods, key=lambda name: result.shares.get(name, 0.0), default=None)
-    if period and leading and result.shares and inputs.periods[leading] != period:
-        yield (
-            f"{leading} is the weightier load, yet its law is for "
-            f"{PERIOD_WORDS[inputs.periods[leading]]} and not for {PERIOD_WORDS[period]}. Run the "
-            "case with its extreme law too, and take the higher Pf."
         )
 
 
@@ -139,33 +146,4 @@ def about_method(result: Reliability, integral: Reliability, target: float | Non
         yield (
             f"{result.method} gives Pf {result.pf:.2g}, but {integral.method} gives "
             f"{integral.pf:.2g}; add it to the methods."
-        )
-
-
-def about_variants(sweep: Sequence[SweepRow]) -> Iterator[str]:
-    """Each variant that does not meet the target."""
-    for name, point in failing_variants(sweep).items():
-        swept = ", ".join(f"{k} {v}" for k, v in point["inputs"].items() if k != "variant")
-        pf = "no Pf" if point["pf"] is None else f"Pf {point['pf']:.2g}"
-        outcome = "misses" if point["verdict"] == "missed" else "may miss"
-        yield f"The variant '{name}' {outcome} the target, with {pf}{swept and f' at {swept}'}."
-
-
-def about_verdict(
-    result: Reliability,
-    target: float,
-    alternatives: Iterable[Alternative],
-    interval: tuple[float, float] | None,
-) -> Iterator[str]:
-    """Say so when a target that is met would be missed under a rival law or a likely sample."""
-    if verdict(result, target) != "met":
-        return
-    worse = [a for a in alternatives if verdict(a.result, target) == "missed" and not a.chosen]
-    if worse:
-        listed = ", ".join(f"{other.variable} as {other.family}" for other in worse)
-        yield f"The verdict depends on the choice of law: the target is missed with {listed}."
-    if interval and interval[1] > target:
-        yield (
-            f"The samples are too small to be sure of the verdict: Pf may be as high as "
-            f"{interval[1]:.2g}, which misses the target."
         )
