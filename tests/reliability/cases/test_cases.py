@@ -99,18 +99,18 @@ def test_a_point_in_time_pf_against_a_yearly_target_draws_a_warning(case):
     del yearly["target_period"]
     run = assess(yearly)
     [warning] = run.warnings
-    assert conclusion(run.row)[-1].endswith("is met, but not surely: Pf is for a shorter time.")
+    assert conclusion(run.row)[-1].endswith("is met, but not assured: 1 doubt stands.")
     assert "Pf is for a point in time, but the target is for a year" in warning
 
 
 def test_the_weightier_load_should_be_the_yearly_one(case):
-    def warnings(name):
-        yearly = case("combined-stress", target_period="year")
+    def doubts(name, target):
+        yearly = case("combined-stress", target_period="year", target_pf=target)
         yearly["variables"][name]["reference_period"] = "year"
-        return assess(yearly).warnings
+        return assess(yearly).doubts
 
-    assert warnings("temperature_difference") == []
-    assert "temperature_difference is the weightier load" in warnings("pressure")[0]
+    assert doubts("temperature_difference", 1e-7) == doubts("pressure", 1e-4) == []
+    assert "yearly extreme of temperature_difference" in doubts("pressure", 1e-7)[0]
 
 
 @pytest.mark.parametrize(

@@ -48,8 +48,9 @@ def test_the_example_takes_all_four_kinds_from_the_database(example, example_run
     assert sampled.interval[0] < crossings.pf < sampled.interval[1]
     assert sum(form.shares.values()) == approx(1)
     assert row["sample_interval"][0] < row["pf"] < row["sample_interval"][1]
-    assert has(example_run, "beyond the data (strength")
-    assert has(example_run, "20 m apart, cannot show")
+    assert example_run.warnings == []
+    assert "beyond the data (strength" in " ".join(row["notes"])
+    assert "20 m apart, cannot show" in " ".join(row["notes"])
 
 
 def test_a_run_is_saved_for_any_reader_of_parquet(example, example_run):
@@ -114,19 +115,20 @@ def test_the_sample_interval_holds_pf_when_every_drawn_law_misses_it(example, mo
     def shifted(law, size, count, seed):
         return [law.affine(1, shift)] * count
 
-    monkeypatch.setattr("pipefit.reliability.cases.sensitivity.plausible_laws", shifted)
+    monkeypatch.setattr("pipefit.reliability.assurance.plausible.plausible_laws", shifted)
     law = open_database(example).candidate(YIELD, "normal")
     run = assess(hoop(strength={"law": YIELD, "family": "normal"}), example)
     ends = sorted([law.cdf(320), law.cdf(320 - shift)])
     assert run.row["sample_interval"] == approx(ends, rel=0.05, abs=0)
 
 
-def test_a_verdict_that_the_samples_cannot_bear_draws_a_warning(example):
+def test_a_verdict_that_the_samples_cannot_bear_is_not_assured(example):
     pf = assess(hoop(), example).pf
     narrow = assess(hoop({"target_pf": 1.2 * pf}), example)
-    assert has(narrow, "samples are too small")
-    assert "is met, but not surely: the finite samples" in conclusion(narrow.row)[-1]
-    assert not has(assess(hoop({"target_pf": 0.1}), example), "verdict")
+    assert "The data allow a Pf as high as" in narrow.doubts[0]
+    assert "Mill B gives Pf" in narrow.doubts[1]
+    assert "is met, but not assured" in conclusion(narrow.row)[-1]
+    assert assess(hoop({"target_pf": 0.1}), example).assured
 
 
 def test_a_design_point_within_the_data_draws_no_warning(example):

@@ -7,11 +7,13 @@ import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from scipy import stats
 
+from pipefit.laws.estimation.yearly_maximum import yearly_law
 from pipefit.series.loads.block_maxima import period_peaks
-from pipefit.series.loads.peaks_over_threshold import time_above, yearly_tail
+from pipefit.series.loads.peaks_over_threshold import time_above, yearly_peaks
 from pipefit.series.loads.rainflow import bin_cycles, rainflow
+from pipefit.series.loads.record_limits import lone_excursion, missing_months, share_at_top
+from pipefit.series.loads.surges import find_surges
 from pipefit.series.log import Log
 from pipefit.series.operation.modes import MOST_MODES, group_modes
 
@@ -71,18 +73,46 @@ def test_weekly_readings_show_no_daily_peak(sim):
 
 
 @pytest.mark.parametrize("days", [90, 1000])
-def test_gumbel_days_give_the_yearly_law_with_a_margin_on_the_safe_side(days):
+def test_gumbel_days_give_the_yearly_law(sim, days):
     rng = np.random.default_rng(0)
-    tails = [yearly_tail(rng.gumbel(size=days)) for _ in range(200)]
-    assert np.log(365.25) < np.mean([tail.location for tail in tails]) < np.log(365.25) + 0.8
-    assert 1 < np.mean([tail.scale for tail in tails]) < 1.3
+    logs = (log_of(sim.as_log(rng.gumbel(100, size=days), "1D")) for _ in range(200))
+    laws = [yearly_law(yearly_peaks(log)) for log in logs]
+    assert -0.3 < np.median([law.location for law in laws]) - 100 - np.log(365.25) < 0.8
+    assert 0.9 < np.median([law.scale for law in laws]) < 1.3
 
 
-def test_a_surge_that_was_seen_is_likely_within_a_year():
+def test_a_surge_that_was_seen_is_likely_within_a_year(sim):
     maxima = np.random.default_rng(0).gumbel(5, 0.01, 60)
     maxima[20] = 6.0
-    tail = yearly_tail(maxima)
-    assert stats.gumbel_r.sf(6.0, tail.location, tail.scale) > 0.499
+    assert yearly_law(yearly_peaks(log_of(sim.as_log(maxima, "1D")))).sf(6.0) > 0.499
+
+
+def test_surges_are_told_from_steps_and_from_a_pump_that_runs_briefly(sim):
+    values = np.random.default_rng(0).normal(5, 0.02, 6000)
+    values[1000:2000] += 1
+    values[3000:3003] += 1
+    values[4000:4003] += [0.2, 0.1, 0.05]
+    values[1500] += 0.5
+    found = find_surges(log_of(sim.as_log(values, "10min")))
+    assert sorted(found.heights) == pytest.approx([0.2, 0.5], abs=0.05)
+    assert found.calm.max() < 6.1
+
+
+@pytest.mark.parametrize(
+    ("lost", "named"),
+    [([], 0), ([3], 0), ([3, 9], 0), ([12, 1], 2), ([2, 6, 10], 3), (range(4, 13), 9)],
+)
+def test_one_lost_month_is_no_lost_season(lost, named):
+    times = pd.date_range("2023", "2024", freq="6h", inclusive="left")
+    times = times[~times.month.isin(list(lost))]
+    assert len(missing_months(Log.of(times, np.arange(len(times), dtype=float)))) == named
+
+
+def test_plain_noise_has_no_pile_at_its_top_and_no_lone_excursion(sim):
+    rng = np.random.default_rng(0)
+    for digits in (1, 2, 3) * 20:
+        log = log_of(sim.as_log(rng.normal(5, 0.1, 5000).round(digits), "1h"))
+        assert (share_at_top(log), lone_excursion(log)) == (0, None)
 
 
 def test_time_above_a_limit(sim):

@@ -115,7 +115,11 @@ def plausible_tails(
         laws[rows] = values[-1] * np.exp(reach) if shape.in_logs else values[-1] + reach
     # Inwards of the tail, each law goes on as its body does.
     joint = bodies[:, np.searchsorted(TABLE_SCORES, scores[-1]), None]
-    return np.asarray(laws + np.maximum(bodies - joint, 0))
+    laws += np.maximum(bodies - joint, 0)
+    # The law that fits the whole sample may be right too. It takes a share of the lighter shapes'.
+    own = np.flatnonzero(which < len(shapes) - 1)[::3]
+    laws[own] = bodies[own]
+    return laws
 
 
 def _posterior(

@@ -125,7 +125,8 @@ def _with_any_tail(
         scores = np.linspace(1, -1, 81) * ndtri(0.5 / (row["n"] * times))
         values = np.interp(scores, TABLE_SCORES, own)
     middle = own[len(own) // 2]
-    bodies = middle + (own - middle) * generator.lognormal(0, math.sqrt(0.5 / size), (count, 1))
+    shifts, log_scales = generator.normal(0, 1 / math.sqrt(size * times), (2, count, 1))
+    bodies = middle + (own - middle + law.std() * shifts) * np.exp(log_scales / math.sqrt(2))
     extremes = row["scope"] in ("maximum", "minimum")
     laws = plausible_tails(
         values,
