@@ -11,10 +11,11 @@ export PREFECT_CLOUD_ENABLE_ORCHESTRATION_TELEMETRY = false
 
 .PHONY: run test quick lint bench lock
 
-# Refresh the example project through Prefect, assess its case and write its report.
+# Refresh the example project through Prefect, assess a section and a line, and write its report.
 run: .venv/with-core
 	$(BIN)/pipefit refresh
 	$(BIN)/pipefit assess cases/example.toml
+	$(BIN)/pipefit assess cases/line.toml
 	$(BIN)/pipefit report
 
 test: lint

@@ -92,11 +92,32 @@ def tensile_tests(seed: int = 3) -> pd.DataFrame:
     return pd.concat(tables).set_index("Specimen")
 
 
+def inspection_listing(seed: int = 4) -> pd.DataFrame:
+    """Metal loss on the example line, most of it in two wet stretches, and the line's valves."""
+    rng = np.random.default_rng(seed)
+    places = np.concatenate(
+        [rng.uniform(0, 60_000, 14), rng.normal(12_400, 500, 10), rng.normal(31_200, 700, 16)]
+    )
+    features = pd.DataFrame(
+        {
+            "Event": "Metal loss",
+            "Depth (%)": (10 + rng.exponential(5.5, len(places))).round(),
+            "Length (mm)": rng.lognormal(3.6, 0.6, len(places)).round(),
+            "Side": rng.choice(["External", "Internal"], len(places), p=[0.85, 0.15]),
+        },
+        places.round(1),
+    )
+    valves = pd.DataFrame({"Event": "Valve"}, [0.0, 20_000.0, 40_000.0, 60_000.0])
+    listing = pd.concat([features, valves]).sort_index().rename_axis("Log distance (m)")
+    return listing.assign(**{"Wall (mm)": np.where(listing.index < 40_000, 10, 8)})
+
+
 def write_example(raw: Path) -> None:
     tables = {
         "pressure/simulated-scada.csv": pressure_log()[0].to_frame("PT-101 (MPa)"),
         "temperature/simulated-thermistors.csv": thermistor_log(),
         "tensile/simulated-mills.csv": tensile_tests(),
+        "geometry/simulated-inspection.csv": inspection_listing(),
     }
     for name, table in tables.items():
         path = raw / name

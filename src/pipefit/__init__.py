@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from pipefit.laws.kernel.law import KernelLaw
     from pipefit.laws.kernel_estimate import kde
     from pipefit.laws.result import Fit
+    from pipefit.mechanics.burst import burst_pressure
     from pipefit.pipeline.assessment import Assessment, assess
     from pipefit.pipeline.direct import refresh
     from pipefit.pipeline.outcome import Outcome
@@ -37,6 +38,7 @@ __all__ = [
     "Reliability",
     "__version__",
     "assess",
+    "burst_pressure",
     "failure_probability",
     "fit",
     "fit_binned",
@@ -61,6 +63,7 @@ _HOMES = {
     "Readings": "readers.reading",
     "Reliability": "reliability.result",
     "assess": "pipeline.assessment",
+    "burst_pressure": "mechanics.burst",
     "failure_probability": "reliability.solvers",
     "fit": "laws.fitting",
     "fit_binned": "laws.fitting",

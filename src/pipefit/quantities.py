@@ -7,12 +7,13 @@ from pipefit.terms import Null
 
 Kind = Literal["pressure", "temperature", "tensile", "soil", "geometry"]
 
+METAL_LOSS = ("metal_loss_depth", "metal_loss_length")
 QUANTITIES: dict[str, tuple[str, ...]] = {
     "pressure": ("pressure",),
     "temperature": ("temperature", "temperature_difference"),
     "tensile": ("yield_strength", "tensile_strength", "elongation", "reduction_of_area"),
     "soil": ("deformation_modulus", "oedometer_modulus"),
-    "geometry": ("outer_diameter", "wall_thickness"),
+    "geometry": ("outer_diameter", "wall_thickness", *METAL_LOSS),
 }
 KINDS: tuple[Kind, ...] = get_args(Kind)
 TIME_SERIES_KINDS = ("pressure", "temperature")
@@ -29,6 +30,8 @@ STORED_UNIT: dict[str, str] = {
     "oedometer_modulus": "MPa",
     "outer_diameter": "mm",
     "wall_thickness": "mm",
+    "metal_loss_depth": "%",
+    "metal_loss_length": "mm",
 }
 
 

@@ -7,7 +7,8 @@ import pytest
 from pytest import approx
 
 from pipefit import assess
-from pipefit.mechanics.stresses import curvature_from_level, snip_wall_thickness
+from pipefit.mechanics.snip import CodePipe
+from pipefit.mechanics.stresses import curvature_from_level
 from pipefit.mechanics.subgrade import subgrade_modulus
 from pipefit.mechanics.winkler_beam import log_pf_by_absolute_maxima
 
@@ -39,7 +40,7 @@ def test_thinnest_wall_highest_pressure_and_the_code_wall(case):
     assert design["highest_pressure"]["value"] == to_digits(6.089, 3)
     assert design["thinnest_wall"]["pf"] == approx(1e-6, rel=1e-3)
     assert design["snip_wall"]["value"] == to_digits(9.8, 1)
-    assert snip_wall_thickness(5.5, 1020, 550, n=1.1, m=0.9, k1=1.34, kn=1) == to_digits(8.2, 1)
+    assert CodePipe(1.1 * 5.5, 1020, 550 * 0.9 / 1.34).wall_thickness() == to_digits(8.2, 1)
 
 
 def test_curvature_and_bed_coefficient():

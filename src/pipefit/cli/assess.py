@@ -7,7 +7,8 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from pipefit.cli.output import Json, emit_json, errors, say, table, warn
+from pipefit.cli.output import Json, emit_json, say, table, warn
+from pipefit.cli.progress import progress
 from pipefit.reliability.cases import summary
 
 if TYPE_CHECKING:
@@ -44,7 +45,7 @@ def assess(
     """Work out a failure probability, how far to trust it, and what drives it."""
     from pipefit.pipeline import assessment
 
-    with errors.status("Assessing"):
+    with progress("Assessing"):
         done = assessment.assess(case, project, snapshot=snapshot, seed=seed)
     if as_json:
         emit_json(done.to_dict())

@@ -51,20 +51,11 @@ def ring_inertia(outer_diameter: Number, wall_thickness: Number) -> Number:
     return np.pi / 64 * (outer_diameter**4 - (outer_diameter - 2 * wall_thickness) ** 4)
 
 
-def snip_wall_thickness(
-    pressure: float,
-    outer_diameter: float,
-    tensile_strength: float,
-    *,
-    n: float,
-    m: float,
-    k1: float,
-    kn: float,
+def equivalent_cycles(
+    ranges: Array, counts: Array, outer_diameter: float, wall_thickness: float
 ) -> float:
-    """Wall thickness by SNiP 2.05.06-85, in the unit of `outer_diameter`.
+    """The cycles of 90 MPa hoop range that are as severe as `counts` cycles of pressure `ranges`.
 
-    The factors are the code's: `n` for the load, `m` for the working conditions, `k1` for the
-    material and `kn` for the pipeline's purpose.
+    Severity goes as the cube of the range. It compares duties, and is no fatigue life.
     """
-    resistance = tensile_strength * m / (k1 * kn)
-    return n * pressure * outer_diameter / (2 * (resistance + n * pressure))
+    return float(counts @ (hoop_stress(ranges, outer_diameter, wall_thickness) / 90) ** 3)

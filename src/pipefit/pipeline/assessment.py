@@ -17,8 +17,9 @@ from pipefit.reliability.cases.run import study
 from pipefit.reliability.cases.schema import parse_case
 from pipefit.reliability.cases.summary import other_warnings
 from pipefit.reliability.cases.variables import naming
+from pipefit.reliability.line.run import study_line
 from pipefit.reliability.result import Reliability
-from pipefit.schemas.runs import RUNS, RunRow
+from pipefit.schemas.runs import RUNS, DigRow, RunRow, SegmentRow, YearRow
 from pipefit.settings import read_toml
 from pipefit.store.database import Database, open_database
 from pipefit.store.runs import read_run, run_files, save_run
@@ -74,6 +75,21 @@ class Assessment:
         return self.row["assured"]
 
     @property
+    def by_year(self) -> list[YearRow] | None:
+        """With `years`: each one's `pf`, given survival until then, and `cumulative_pf`."""
+        return self.row["by_year"]
+
+    @property
+    def segments(self) -> list[SegmentRow] | None:
+        """For a line: each kilometre's `pf`, `pf_per_km` and `verdict`, in year 1."""
+        return self.row["segments"]
+
+    @property
+    def dig_list(self) -> list[DigRow] | None:
+        """For a line with metal loss: its features, the most urgent first."""
+        return self.row["dig_list"]
+
+    @property
     def warnings(self) -> list[str]:
         return list(self.row["warnings"])
 
@@ -110,10 +126,15 @@ def assess(
     home = _project(project, None if isinstance(case, Mapping) else Path(case))
     source = _source(case, home)
     content = dict(source.content) if seed is None else {**source.content, "seed": seed}
+    remarks = _embed_profile(content, source, home)
     parsed = parse_case(content, source.origin)
     database = _LazyDatabase(home, source.snapshot if snapshot is None else snapshot)
     with naming(source.origin):
-        results, columns = study(parsed, database)
+        if parsed.line:
+            results, columns = study_line(parsed, parsed.line, database)
+        else:
+            results, columns = study(parsed, database)
+    columns["warnings"] += remarks
     created = datetime.now(UTC)
     row: RunRow = columns | {
         # The random tail keeps apart runs that start at one instant.
@@ -166,6 +187,20 @@ def _source(case: PathLike | Mapping[str, Any], project: Project) -> _Source:
     run = read_run(path)
     content = json.loads(run["definition"])
     return _Source(run["case"], str(path), content, run["snapshot"], run["pipefit_version"])
+
+
+def _embed_profile(content: dict[str, Any], source: _Source, project: Project) -> list[str]:
+    """Put a profile's points in the place of its path, so that the saved run holds them."""
+    line = content.get("line")
+    if not isinstance(line, Mapping) or not isinstance(line.get("elevation"), str | os.PathLike):
+        return []
+    from pipefit.readers.elevation import read_elevation
+
+    places = [folder / line["elevation"] for folder in (Path(source.origin).parent, project.root)]
+    with naming(f"{source.origin}: line.elevation"):
+        points, warnings = read_elevation(next(filter(Path.is_file, places), places[0]))
+    content["line"] = {**line, "elevation": [[f"{at!r} m", f"{z!r} m"] for at, z in points]}
+    return warnings
 
 
 def _is_project(project: Project) -> bool:

@@ -6,6 +6,7 @@ import io
 import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from itertools import pairwise
 from typing import Any, Literal
 
 import matplotlib.style
@@ -105,6 +106,22 @@ def panels(
         row.append(axes)
         left += width * unit + gap
     return figure, row
+
+
+def stacked(heights: Sequence[float], gap: float = 0.2) -> tuple[Sheet, list[Axes]]:
+    """Axes of these `heights` in inches, from the top down, on one horizontal scale."""
+    total = sum(heights) + gap * (len(heights) - 1)
+    figure, [lowest] = panels(height=total)
+    x, y, wide, tall = lowest.get_position().bounds
+    inch, column = tall / total, [lowest]
+    lowest.set_position((x, y, wide, heights[-1] * inch))
+    for below, height in pairwise(reversed(heights)):
+        y += (below + gap) * inch
+        axes = figure.add_axes((x, y, wide, height * inch), sharex=lowest)
+        axes.tick_params(length=0, pad=4, labelsize=8, labelcolor=GREY, labelbottom=False)
+        axes.yaxis.set_major_locator(MaxNLocator(3, steps=[1, 2, 5, 10]))
+        column.insert(0, axes)
+    return figure, column
 
 
 def legend_rows(entries: int) -> int:

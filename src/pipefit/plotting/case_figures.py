@@ -50,7 +50,7 @@ def _densities(axes: Axes, stress: Density | None, strength: Density | None) -> 
             axes.plot(curve["values"], curve["density"], color=colour, lw=1.6, label=curve["label"])
         else:
             axes.axvline(curve["values"][0], color=colour, lw=2, label=f"{curve['label']} (fixed)")
-    what = "settlement" if "settlement" in strength["label"] else "stress"
+    what = next((w for w in ("settlement", "pressure") if w in strength["label"]), "stress")
     axes.set(
         title=f"{what.capitalize()} against {strength['label']}",
         xlabel=axis_label(what, stress["unit"]),

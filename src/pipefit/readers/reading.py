@@ -29,6 +29,8 @@ from pipefit.readers.hints import Hints
 from pipefit.readers.histogram import find_histogram, read_histogram
 from pipefit.readers.logs.log_table import read_log
 from pipefit.readers.logs.tracks import Track, log_frame
+from pipefit.readers.specimens.inspection_listing import find_listing, read_listing
+from pipefit.readers.specimens.inspections import latest, year_in
 from pipefit.readers.specimens.plausibility import flag_doubts
 from pipefit.readers.specimens.results import read_results, result_columns
 from pipefit.readers.tables.detection import find_tables
@@ -106,6 +108,7 @@ def _from_sheets(sheets: dict[str, Callable[[Account], Grid]], account: Account)
     """The readings of the first sheet that has any, or of all sheets if so asked."""
     parts: list[_Part] = []
     read_from, unread, faults = list[str](), [], []
+    listings: dict[str, tuple[pd.DataFrame, Account]] = {}
     for name, grid_of in sheets.items():
         draft = account.draft()
         size = 0
@@ -117,6 +120,9 @@ def _from_sheets(sheets: dict[str, Callable[[Account], Grid]], account: Account)
             faults.append((size, name, error))
             account.skipped[f"sheet {name}"] = str(error).split(". ")[0]
             continue
+        if frames := [p for p in found if isinstance(p, pd.DataFrame) and "member" in p and len(p)]:
+            listings[name] = pd.concat(frames, ignore_index=True), draft
+            continue
         if parts and account.hints.sheet != excel.ALL_SHEETS:
             unread.append(name)
             account.skipped[f"sheet {name}"] = "an earlier sheet was read"
@@ -124,6 +130,16 @@ def _from_sheets(sheets: dict[str, Callable[[Account], Grid]], account: Account)
         parts += found
         read_from.append(name)
         account.adopt(draft)
+    if listings:
+        # Beside a listing, a tally of joints has only nominal walls.
+        account.skipped.update({f"sheet {n}": "a listing is read" for n in (*read_from, *unread)})
+        kept, notes = latest({name: frame for name, (frame, _) in listings.items()})
+        parts, read_from, unread = [], list(kept), []
+        for name, frame in kept.items():
+            parts.append(frame.fillna({"inspected": year_in(name) or np.nan}))
+            account.adopt(listings[name][1])
+        for note in notes:
+            account.warn(note)
     if not parts:
         _, name, fault = max(faults, key=lambda fault: fault[0])  # that of the largest sheet
         raise InputError(f"sheet '{name}': {fault}")
@@ -188,7 +204,11 @@ def _from_grid(grid: Grid, account: Account) -> list[_Part]:
 def _is_tabled(table: Table, account: Account) -> bool:
     """Whether `table` has its results in columns."""
     try:
-        found = find_histogram(table, account) or result_columns(table, account)
+        found = (
+            find_histogram(table, account)
+            or find_listing(table, account)
+            or result_columns(table, account)
+        )
     except InputError:
         return False
     return bool(found) and not is_turned(table, account)
@@ -201,6 +221,8 @@ def _from_table(table: Table, account: Account) -> list[_Part]:
     histogram = find_histogram(table, account)
     if histogram is not None:
         return [read_histogram(table, histogram, account)]
+    if columns := find_listing(table, account):
+        return [read_listing(table, columns, account)]
     if account.kind in TIME_SERIES_KINDS:
         return list(read_log(relabel(table, account), account))
     return [read_results(table, account)]

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from pipefit.mechanics import stresses
+from pipefit.mechanics.burst import LEAK, BurstModel, Defect
 from pipefit.mechanics.stresses import Number
 from pipefit.mechanics.winkler_beam import MOMENT, SETTLEMENT, Response
 
@@ -17,6 +18,8 @@ Values = Mapping[str, Any]
 # The variable that random soil adds: the response's greatest size along the pipe, in sd.
 SOIL_PEAK = "soil_peak"
 SOIL_CORRELATION = "soil_correlation"
+# The usual length of a joint, in m.
+JOINT_LENGTH = 12.0
 
 
 @dataclass(frozen=True)
@@ -53,6 +56,16 @@ VARIABLES = {
     "wall_loss_rate": Variable("mm/year", default=0.0, may_be_zero=True),
     "age": Variable("year", default=0.0, fixed=True, may_be_zero=True),
     "length": Variable("m", fixed=True),
+    "joint_length": Variable("m", fixed=True),
+    "hydrotest_pressure": Variable("MPa", fixed=True),
+    "tensile_strength": Variable("MPa", quantities=("tensile_strength",)),
+    "defect_depth": Variable("mm", may_be_zero=True),
+    "defect_length": Variable("mm", quantities=("metal_loss_length",), may_be_zero=True),
+    "depth_error": Variable("%", _ANY_SIGN, default=0.0),
+    "length_error": Variable("mm", _ANY_SIGN, default=0.0),
+    "growth_rate": Variable("mm/year", may_be_zero=True),
+    "inspection_age": Variable("year", default=0.0, fixed=True, may_be_zero=True),
+    "model_error": Variable("", default=1.0),
     "weight": Variable("kN/m"),
     "allowed_settlement": Variable("mm", default=100.0),
     "soil_modulus": Variable("MPa", quantities=("deformation_modulus", "oedometer_modulus")),
@@ -60,6 +73,8 @@ VARIABLES = {
     "bed_stiffness": Variable("kN/m2"),
     "heterogeneity": Variable("", fixed=True),
 }
+# With these, Pf is that of a stretch of pipe with a history, and only the integral can find it.
+OF_A_STRETCH = ("joint_length", "hydrotest_pressure")
 # These describe the soil as a whole; the margin sees them only through the beam's response.
 SOIL_VARIABLES = (
     "soil_modulus",
@@ -87,10 +102,17 @@ class Bed:
 
 @dataclass(frozen=True)
 class Pipe:
-    """What a limit state needs besides its variables."""
+    """What a limit state needs besides its variables.
+
+    `local` is the factor and the addend that turn the variable `pressure` into the pressure here.
+    """
 
     hoop_on_outer_diameter: bool = False
     bed: Bed | None = None
+    local: tuple[float, float] = (1.0, 0.0)
+
+    def pressure(self, values: Values) -> Number:
+        return values["pressure_factor"] * (self.local[0] * values["pressure"] + self.local[1])
 
 
 def wall(values: Values) -> Number:
@@ -111,9 +133,12 @@ def cutoff(bed_stiffness: float, values: Values) -> Number:
 
 
 def _hoop(values: Values, pipe: Pipe) -> Number:
+    return hoop_under(pipe.pressure(values), values, pipe)
+
+
+def hoop_under(pressure: Number, values: Values, pipe: Pipe) -> Number:
     thickness = wall(values)
     diameter = values["outer_diameter"] - (0 if pipe.hoop_on_outer_diameter else 2 * thickness)
-    pressure = values["pressure_factor"] * values["pressure"]
     return stresses.hoop_stress(pressure, diameter, thickness)
 
 
@@ -151,12 +176,36 @@ def _settlement(values: Values, pipe: Pipe) -> Number:
     return 1000 * _peak(values, pipe)
 
 
+def depth_share(values: Values) -> Number:
+    """A defect's depth at `age`, as a share of the wall. It never shrinks."""
+    grown = np.maximum(values["growth_rate"], 0) * (values["age"] - values["inspection_age"])
+    return (values["defect_depth"] + grown) / wall(values) + values["depth_error"] / 100
+
+
+def defect_of(model: BurstModel | None, values: Values) -> Defect:
+    """The defect by `model`, with the model's error in its burst pressure."""
+    assert model is not None
+    length = np.maximum(values["defect_length"] + values["length_error"], 0)
+    strength = values[_steel(model)]
+    defect = Defect.of(model, values["outer_diameter"], wall(values), length, strength)
+    return defect._replace(intact=defect.intact * values["model_error"])
+
+
+def _steel(model: BurstModel) -> str:
+    return "tensile_strength" if model == "dnv" else "strength"
+
+
+def _load(values: Values, pipe: Pipe) -> Number:
+    return pipe.pressure(values)
+
+
 @dataclass(frozen=True)
 class LimitState:
     """Failure is `effect` above the variable `resistance`.
 
     The margin is linear in each of `linear`. `response` is set for a length of pipe on random
-    soil, and says which of the beam's responses is at stake.
+    soil, and says which of the beam's responses is at stake. With a `burst_model`, what resists is
+    the burst pressure of a defect, which also fails when it is deep enough to leak.
     """
 
     label: str
@@ -165,6 +214,19 @@ class LimitState:
     loads: tuple[str, ...]
     linear: tuple[str, ...]
     response: int | None = None
+    burst_model: BurstModel | None = None
+
+    def capacity(self, values: Values) -> Number:
+        if self.burst_model is None:
+            return values[self.resistance]
+        return defect_of(self.burst_model, values).burst(np.clip(depth_share(values), 0, 0.99))
+
+    def margin(self, values: Values, pipe: Pipe) -> Number:
+        margin = self.capacity(values) - self.effect(values, pipe)
+        if self.burst_model is None:
+            return margin
+        # A tenth of the wall counts as 1 MPa, which only steers the search.
+        return np.minimum(margin, 10 * (LEAK - depth_share(values)))
 
     @property
     def variables(self) -> tuple[str, ...]:
@@ -186,7 +248,16 @@ class LimitState:
 _PRESSURE = ("pressure", "pressure_factor")
 _RESTRAINT = ("temperature_difference", "youngs_modulus", "poisson_ratio", "thermal_expansion")
 
+_DEFECT = ("defect_depth", "defect_length", "depth_error", "length_error", "growth_rate")
+
+
+def corrosion(model: BurstModel) -> LimitState:
+    loads = (*_PRESSURE, *_DEFECT, "inspection_age", "model_error")
+    return LimitState("pressure", _load, _steel(model), loads, (), burst_model=model)
+
+
 LIMIT_STATES = {
+    "corrosion": corrosion("modified_b31g"),
     "hoop_stress": LimitState(
         "hoop stress", _hoop, "strength", _PRESSURE, ("strength", "pressure")
     ),

@@ -7,7 +7,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
-from pipefit.plotting.words import anchor, counted, number, percent
+from pipefit.plotting.words import anchor, counted, number, percent, typeset
 from pipefit.reliability.cases.summary import conclusion, other_warnings
 from pipefit.report.case_sections import CaseSection
 from pipefit.report.series_sections import SeriesSection
@@ -88,6 +88,9 @@ def _targets(cases: Sequence[CaseSection], verdict: str) -> Iterator[Item]:
         answered = run["beta"] is not None
         if (run["verdict"] or (None if answered else "undecided")) == verdict:
             pf = f"Pf is {number(run['pf'], 3)}" if answered else "There is no Pf"
+            if run["segments"]:
+                yield _about_case(case, typeset(" ".join(conclusion(run)[-2:])))
+                continue
             target = f"; the target is {number(run['target_pf'])}" if run["verdict"] else ""
             yield _about_case(case, f"{pf}{target}.")
 

@@ -2,11 +2,15 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 
+from matplotlib.figure import Figure
+
 from pipefit.errors import InputError
 from pipefit.plotting.case_figures import comparison_figure, drivers_figure, methods_figure
+from pipefit.plotting.line_figures import metal_loss_figure, route_figure, years_figure
 from pipefit.reliability.cases.summary import standing
 from pipefit.report.embedding import Gallery, Picture
 from pipefit.schemas.runs import RunRow
@@ -42,7 +46,16 @@ def latest_runs(processed: Path) -> tuple[list[RunRow], list[str]]:
 
 
 def case_section(run: RunRow, snapshot: str, gallery: Gallery) -> CaseSection:
-    figures = {"Pf against the target": methods_figure, "stress and shares": drivers_figure}
+    figures: dict[str, Callable[[RunRow], Figure]] = {}
+    if run["segments"]:
+        figures["along the route"] = route_figure
+    else:
+        figures["Pf against the target"] = methods_figure
+    if run["by_year"]:
+        figures["Pf by year"] = years_figure
+    if run["dig_list"]:
+        figures["metal loss along the route"] = metal_loss_figure
+    figures["stress and shares"] = drivers_figure
     if run["comparison"]:
         figures["Pf under other laws"] = comparison_figure
     pictures = [gallery.draw(f"{run['case']}: {what}", make, run) for what, make in figures.items()]

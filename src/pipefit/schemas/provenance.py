@@ -109,6 +109,13 @@ class ReadingRow(_Reading, Attributes, total=False):
     """The readings of one raw file, one row group a series. Unused columns are left out."""
 
     flag: Annotated[str | Null, "Why the reading is doubtful."]
+    wall: Annotated[float | Null, "Metal loss: the nominal wall there, in mm."]
+    length: Annotated[float | Null, "Metal loss: the feature's length, in mm."]
+    side: Annotated[str | Null, "Metal loss: internal or external."]
+    member: Annotated[bool | Null, "Metal loss: whether a cluster stands for it."]
+    inspected: Annotated[float | Null, "Metal loss: the year that its listing states."]
+    surveyed_from: Annotated[float | Null, "Metal loss: where its listing begins, in m."]
+    surveyed_to: Annotated[float | Null, "Metal loss: where its listing ends, in m."]
 
 
 SOURCES = Table("sources", SourceRow)

@@ -84,6 +84,44 @@ class SweepRow(_SweptInputs, Answer):
     pass
 
 
+class YearRow(TypedDict, total=False):
+    year: int | Null
+    pf: float | Null
+    cumulative_pf: float | Null
+    cumulative_leak: float | Null
+    cumulative_burst: float | Null
+    worst_pf_per_km: float | Null
+
+
+class SegmentRow(TypedDict, total=False):
+    section: str | Null
+    start_m: float | Null
+    end_m: float | Null
+    pf: float | Null
+    pf_per_km: float | Null
+    verdict: Verdict | Null
+    target_pf: float | Null
+    worst_m: float | Null
+    pressure_mpa: float | Null
+    elevation_m: float | Null
+
+
+class DigRow(TypedDict, total=False):
+    section: str | Null
+    position_m: float | Null
+    depth_percent: float | Null
+    length_mm: float | Null
+    wall_mm: float | Null
+    side: str | Null
+    burst_pressure_mpa: float | Null
+    burst_ratio: float | Null
+    pf: float | Null
+    last_pf: float | Null
+    first_missed_year: int | Null
+    file: str | Null
+    line: int | Null
+
+
 class Density(TypedDict, total=False):
     label: str | Null
     unit: str | Null
@@ -122,7 +160,7 @@ class RunRow(TypedDict, total=False):
         "One for each method. Where `beta` is null, `pf` is null or only a bound.",
     ]
     details: Annotated[
-        dict[str, float] | Null, "The beam's response on random soil; names carry the units."
+        dict[str, float] | Null, "The beam's response on random soil, and the cycles' severity."
     ]
     comparison: Annotated[
         list[ComparisonRow] | Null,
@@ -144,6 +182,21 @@ class RunRow(TypedDict, total=False):
     doubts: Annotated[
         list[str] | Null,
         "What could turn met into missed, gravest first, and what would settle it.",
+    ]
+    by_year: Annotated[
+        list[YearRow] | Null,
+        "With `years`: Pf in each, given survival until then, and up to its end.",
+    ]
+    first_missed_year: Annotated[
+        int | Null, "The first of those years that misses the target; in a line, on any kilometre."
+    ]
+    segments: Annotated[
+        list[SegmentRow] | Null,
+        "A line by kilometre, in year 1, with the median pressure and height at its worst place.",
+    ]
+    dig_list: Annotated[
+        list[DigRow] | Null,
+        "A line's metal loss, by the year in which each feature alone misses the target.",
     ]
     notes: Annotated[list[str] | Null, "Assumptions, and cautions that the doubts allow for."]
 

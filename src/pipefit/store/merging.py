@@ -15,6 +15,8 @@ import pandas as pd
 import pyarrow as pa
 
 from pipefit.errors import InputError
+from pipefit.quantities import METAL_LOSS
+from pipefit.readers.specimens.inspections import latest
 from pipefit.schemas.provenance import PieceRow
 from pipefit.store.parts import read_piece
 from pipefit.store.repeats import SAME, Repeats, is_named
@@ -48,6 +50,14 @@ def merge_pieces(processed: Path, pieces: Sequence[PieceRow]) -> Merged:
         return Merged(tables[-1].to_pandas(), notes=notes)
     if pieces[0]["first_us"] is not None:
         return _merge_in_time(files, tables)
+    if pieces[0]["quantity"] in METAL_LOSS:
+        frames = {
+            f: table.to_pandas().assign(file=f) for f, table in zip(files, tables, strict=True)
+        }
+        kept, remarks = latest(frames)
+        frame = pd.concat(kept.values(), ignore_index=True)
+        frame = frame.sort_values("position", kind="stable") if "position" in frame else frame
+        return Merged(frame.reset_index(drop=True), notes=tuple(remarks))
     return _merge_specimens(pieces, tables)
 
 

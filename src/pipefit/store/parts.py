@@ -19,7 +19,7 @@ def digest(table: pa.Table) -> str:
     total = hashlib.sha256()
     for name, column in zip(table.column_names, table.columns, strict=True):
         total.update(name.encode())
-        if pa.types.is_string(column.type) or pa.types.is_large_string(column.type):
+        if column.type in (pa.string(), pa.large_string(), pa.bool_()):
             total.update(repr(column.to_pylist()).encode())
         else:
             total.update(np.ascontiguousarray(column.to_numpy()).view(np.uint8).data)

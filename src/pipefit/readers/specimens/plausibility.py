@@ -18,6 +18,8 @@ _PLAUSIBLE = {
     "oedometer_modulus": (0.01, 100_000),
     "outer_diameter": (5, 5000),
     "wall_thickness": (0.2, 200),
+    "metal_loss_depth": (0, 100),
+    "metal_loss_length": (0.1, 100_000),
 }
 # A doubled or dropped digit moves a number about tenfold. Soil moduli scatter that much anyway.
 _SLIP = 5.0

@@ -115,8 +115,8 @@ _ATTRIBUTES = {
         r"^температура(?: (?:випроб|испыт)\w*)?$|^prüftemperatur$"
     ),
     "position": (
-        r"\b(?:chainage|chainage km|kilomet\w+|km post|mile ?post|odometer|пікет\w*|пикет\w*|"
-        r"кілометр\w*|километр\w*)\b|^(?:ch|kp|km|км|пк|sta|station(?:ing)?|position|"
+        r"\b(?:chainage|chainage km|kilomet\w+|km post|mile ?post|odometer|wheel ?count|"
+        r"пікет\w*|пикет\w*|кілометр\w*|километр\w*)\b|^(?:ch|kp|km|км|пк|sta|station(?:ing)?|position|"
         r"(?:log |abs\w* |route )?dist(?:ance)?(?: along.*| from (?:the )?(?:start|origin).*)?|"
         r"(?:відстань|расстояние|дистанц[иі]я)"
         r"(?: (?:по|вздовж|вдоль|від початку|от начала)\b.*)?)$"

@@ -13,13 +13,14 @@ from dataclasses import dataclass
 from scipy.special import ndtr, ndtri
 
 from pipefit.laws.registry import law_from_moments
+from pipefit.mechanics.burst import MODEL_ERRORS
 from pipefit.mechanics.stresses import THICKEST_WALL
 from pipefit.reliability.assurance.other_laws import Alternative
 from pipefit.reliability.assurance.sample_interval import SampleInterval
-from pipefit.reliability.cases.scenario import Value, scaled_to
+from pipefit.reliability.cases.scenario import Value, scaled_to, std_of
 from pipefit.reliability.cases.summary import failing_variants
 from pipefit.reliability.cases.variables import DatabaseOpener, Inputs
-from pipefit.reliability.limit_states import SOIL_CORRELATION, SOIL_PEAK
+from pipefit.reliability.limit_states import JOINT_LENGTH, SOIL_CORRELATION, SOIL_PEAK
 from pipefit.reliability.methods.tabulated_law import quickened
 from pipefit.reliability.result import Reliability
 from pipefit.schemas.laws import DISTRIBUTIONS
@@ -69,10 +70,10 @@ class Trial:
         return float(ndtr(ndtri(pf) + beta + ndtri(ends[1])))
 
 
-def ranked(doubts: Sequence[Doubt], target: float) -> list[str]:
+def ranked(doubts: Sequence[Doubt], target: float) -> list[Doubt]:
     """Those of `doubts` that could miss `target`, gravest first."""
     grave = sorted((doubt for doubt in doubts if doubt.pf > target), key=lambda doubt: -doubt.pf)
-    return list(dict.fromkeys(map(str, grave)))
+    return list(dict.fromkeys(grave))
 
 
 def about_variants(sweep: Sequence[SweepRow]) -> Iterator[Doubt]:
@@ -194,6 +195,41 @@ def _weakest_group(trial: Trial, name: str) -> Iterator[Doubt]:
             f"{row['law_id']} mixes unlike groups, and {weakest['law_id']} gives Pf {pf:.2g}.",
             "Name the law of the group that this pipe is from.",
             pf,
+        )
+
+
+def about_length(trial: Trial) -> Iterator[Doubt]:
+    """A length that is given one strength and one wall, though each of its joints has its own."""
+    scenario = trial.inputs.scenario
+    length = scenario.means.get("length", 0.0)
+    unjointed = "joint_length" not in scenario.values and "pressure" in scenario.values
+    if unjointed and length > JOINT_LENGTH:
+        pf = trial.top(joint_length=JOINT_LENGTH)
+        yield Doubt(
+            f"All {length:,.6g} m have one strength and one wall. With their own for each joint "
+            f"of {JOINT_LENGTH:g} m, Pf could be {pf:.3g}.",
+            "Set joint_length. If the laws are the weakest joint's, set it to the length.",
+            pf,
+        )
+
+
+def about_defect(trial: Trial) -> Iterator[Doubt]:
+    """A defect whose depth, or whose burst pressure, is taken as exact."""
+    scenario = trial.inputs.scenario
+    if scenario.state.burst_model is None:
+        return
+    if not std_of(scenario.values["model_error"]):
+        mean, cov = MODEL_ERRORS[scenario.state.burst_model]
+        yield Doubt(
+            "The burst model is taken as exact, though it errs more than the steel scatters.",
+            f'Give its error, such as model_error = {{ family = "lognormal", mean = {mean}, '
+            f"cov = {cov} }}.",
+        )
+    if not any(std_of(scenario.values[name]) for name in ("defect_depth", "depth_error")):
+        yield Doubt(
+            "The defect's depth is taken as exact, with no sizing error.",
+            'Give the tool\'s, such as depth_error = { mean = "0 %", std = "7.8 %" } for 10 % of '
+            "the wall at 80 % confidence.",
         )
 
 

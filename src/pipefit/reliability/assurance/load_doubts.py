@@ -53,6 +53,15 @@ def _period(trial: Trial) -> Iterator[Doubt]:
             yield Doubt(f"{law_id} covers one {scope}, and not the others.", remedy)
 
 
+def season_doubt(source: str, months: list[str], pf: float = 1.0) -> Doubt:
+    return Doubt(
+        f"The record behind {source} has little or nothing from {', '.join(months)}, and cannot "
+        "vouch for a season that it lacks.",
+        "Add the logs of those months.",
+        pf,
+    )
+
+
 def _seasons(trial: Trial) -> Iterator[Doubt]:
     inputs = trial.inputs
     records = [
@@ -67,12 +76,7 @@ def _seasons(trial: Trial) -> Iterator[Doubt]:
             if name == _TEMPERATURE and inputs.periods.get(name) != "year":
                 value = inputs.scenario.values[name]
                 pf = max(trial.top(**{name: moved_by(value, s * _UNSEEN_SWING)}) for s in (-1, 1))
-            yield Doubt(
-                f"The record behind {source} has little or nothing from {', '.join(months)}, and "
-                "cannot vouch for a season that it lacks.",
-                "Add the logs of those months.",
-                pf,
-            )
+            yield season_doubt(source, months, pf)
     if logged and logged.unmatched:
         value = moved_by(inputs.scenario.values[logged.carrier], logged.side * logged.unmatched)
         pf = trial.top(**{logged.carrier: value})
@@ -84,12 +88,7 @@ def _seasons(trial: Trial) -> Iterator[Doubt]:
 
 
 def _pressure_records(trial: Trial) -> Iterator[Doubt]:
-    inputs = trial.inputs
-    if "pressure" in inputs.stored and inputs.stored["pressure"].row["start"] is not None:
-        series_id = inputs.stored["pressure"].row["series_id"]
-    elif inputs.logged and "pressure" in inputs.logged.logs:
-        series_id = inputs.logged.logs["pressure"].row["series_id"]
-    else:
+    if (series_id := trial.inputs.pressure_log) is None:
         return
     for row in trial.database().rows(OPERATION, series_id):
         highest, relief = row["highest"], row["relief_pressure"]

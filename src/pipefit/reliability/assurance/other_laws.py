@@ -40,7 +40,7 @@ def compare_laws(
     """
     scenario = inputs.scenario.for_studies()
     together: dict[str, dict[str, Law]] = defaultdict(dict)
-    for name, law in scenario.problem.laws.items():
+    for name, law in scenario.one_joint.laws.items():
         rivals = {}
         if source := inputs.stored.get(name):
             fitted = {f: database().candidate(source.row["law_id"], f) for f in _COMPARED}

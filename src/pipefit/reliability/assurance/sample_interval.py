@@ -17,6 +17,8 @@ from pipefit.reliability.assurance.plausible import Unsure, unsure_variables
 from pipefit.reliability.cases.scenario import Scenario
 from pipefit.reliability.cases.variables import DatabaseOpener, Inputs
 from pipefit.reliability.interference import log_failing, put_last
+from pipefit.reliability.lifetime.fragility import Curves, Fragility
+from pipefit.reliability.lifetime.survival import Loads
 from pipefit.reliability.limit_states import SOIL_CORRELATION, SOIL_PEAK, SOIL_VARIABLES
 from pipefit.reliability.methods.monte_carlo import EvenNormals, Proposal
 from pipefit.reliability.methods.nataf import MAX_SCORE, Problem
@@ -27,7 +29,7 @@ _POINTS_A_CENTRE = 64
 # Another law moves the design point: along its own ray, or out along the axis of one variable.
 _ALONG_RAY, _ALONG_AXIS = (0.5, 1.0, 1.3), (2.0, 3.5, 5.0)
 _MORE_DATA = (2.0, 5.0, 20.0)
-_WEAKENING = ("strength", "wall_thickness")
+_WEAKENING = ("strength", "tensile_strength", "wall_thickness")
 
 
 class SampleInterval:
@@ -55,7 +57,7 @@ class SampleInterval:
         """None if no data stand behind the case, or if they allow no failure."""
         if not self.unsure and not self._soil_spread:
             return None
-        ends = np.quantile(self._pfs(self.unsure, _DRAWS, soil=True), [0.05, 0.95])
+        ends = np.quantile(self._pfs(self.unsure, self._count(_DRAWS), soil=True), [0.05, 0.95])
         if self._integral.converged and self._integral.pf:
             # The fitted laws are plausible too, though the draws round a skewed one may miss it.
             ends = np.append(ends, self._integral.pf)
@@ -85,7 +87,11 @@ class SampleInterval:
     def _top(
         self, unsure: Mapping[str, Unsure], soil: bool = False, more: Mapping[str, float] = {}
     ) -> float:
-        return float(np.quantile(self._pfs(unsure, _FEWER_DRAWS, soil, more), 0.95))
+        return float(np.quantile(self._pfs(unsure, self._count(_FEWER_DRAWS), soil, more), 0.95))
+
+    def _count(self, draws: int) -> int:
+        """A stretch costs several times as much a draw."""
+        return draws // 2 if self._scenario.is_stretch else draws
 
     def _pfs(
         self, unsure: Mapping[str, Unsure], count: int, soil: bool, more: Mapping[str, float] = {}
@@ -134,10 +140,16 @@ class SampleInterval:
             for i, score in enumerate(scores)
         ]
 
-    def _points(self, scenario: Scenario) -> _Points:
+    def _points(self, scenario: Scenario) -> _Points | _Stretch:
+        if scenario.is_stretch and not scenario.state.burst_model:
+            return _Stretch(scenario, self._fragility)
         if scenario is self._scenario:
             return self._own_points
         return self._own_points.on_other_soil(scenario.problem)
+
+    @cached_property
+    def _fragility(self) -> Fragility:
+        return Fragility(self._scenario, self._scenario.age, self._scenario.age, rough=True)
 
     @cached_property
     def _own_points(self) -> _Points:
@@ -167,6 +179,27 @@ class SampleInterval:
         counts = np.append(np.ones(centres.shape[1]), 0.0)
         weights = Proposal.around(centres).log_weights(scores, counts) - math.log(scores.shape[1])
         return _Points(problem, pivot, scores, weights)
+
+
+class _Stretch:
+    """The same for a pipe with joints or a hydrotest, on the draws of `fragility`."""
+
+    def __init__(self, scenario: Scenario, fragility: Fragility) -> None:
+        self._scenario, self._fragility = scenario, fragility
+        self._loads = Loads.of([scenario], rough=True)
+
+    @cached_property
+    def _curves(self) -> Curves:
+        return self._fragility.under(self._scenario).curves(self._scenario.joints)
+
+    def beta(self, laws: Mapping[str, Law]) -> float:
+        scenario = self._scenario.changed(**laws)
+        if laws.keys() <= {"pressure"}:
+            curves = self._curves
+        else:
+            curves = self._fragility.under(scenario).curves(scenario.joints)
+        pf = self._loads.pf(self._loads.chance(scenario, curves, scenario.age))
+        return float(max(-ndtri(pf), -MAX_SCORE))
 
 
 class _Points:

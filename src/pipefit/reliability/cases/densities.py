@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 
 from pipefit.arrays import Array
+from pipefit.mechanics.stresses import Number
 from pipefit.reliability.cases.scenario import Scenario
-from pipefit.reliability.limit_states import VARIABLES
+from pipefit.reliability.limit_states import VARIABLES, Values
 
 _POINTS = 160
 _DRAWS = 40_000
@@ -19,9 +21,11 @@ def densities(scenario: Scenario) -> dict[str, dict[str, Any]]:
     """The columns `stress` and `strength` of a saved run."""
     state = scenario.state
     curves = {
-        "stress": (state.label, _of_effect(scenario)),
+        "stress": (state.label, _sampled(scenario, lambda v: state.effect(v, scenario.pipe))),
         "strength": (state.resistance.replace("_", " "), _of_resistance(scenario)),
     }
+    if state.burst_model:
+        curves["strength"] = ("burst pressure", _sampled(scenario, state.capacity))
     unit = VARIABLES[state.resistance].unit
     return {
         column: {"label": label, "unit": unit, "values": x.tolist(), "density": density.tolist()}
@@ -37,10 +41,10 @@ def _of_resistance(scenario: Scenario) -> tuple[Array, Array]:
     return values, law.pdf(values)
 
 
-def _of_effect(scenario: Scenario) -> tuple[Array, Array]:
+def _sampled(scenario: Scenario, figure: Callable[[Values], Number]) -> tuple[Array, Array]:
     problem = scenario.problem
     scores = np.random.default_rng(scenario.effort.seed).standard_normal((problem.size, _DRAWS))
-    effects = scenario.state.effect(problem.constants | problem.values(scores), scenario.pipe)
+    effects = figure(problem.constants | problem.values(scores))
     low, high = np.quantile(effects, [_TAIL, 1 - _TAIL])
     if high - low <= 1e-9 * abs(high):
         return np.array([high]), np.empty(0)

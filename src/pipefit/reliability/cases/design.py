@@ -9,13 +9,17 @@ from functools import cache
 from itertools import chain
 
 from pipefit.errors import InputError
-from pipefit.mechanics.stresses import THICKEST_WALL, snip_wall_thickness
+from pipefit.mechanics.snip import CodePipe
+from pipefit.mechanics.stresses import THICKEST_WALL
+from pipefit.reliability.cases.inline_laws import amount
 from pipefit.reliability.cases.scenario import Scenario, scaled_to
-from pipefit.reliability.cases.schema import Case
-from pipefit.reliability.limit_states import wall
+from pipefit.reliability.cases.schema import Case, Snip
+from pipefit.reliability.limit_states import VARIABLES, wall
 from pipefit.reliability.methods.nataf import MAX_SCORE
 from pipefit.reliability.result import Reliability, beta_of
 
+# Young's modulus in MPa, where the limit state has none.
+_STEEL = 206_000.0
 _STRIDE = 1.4
 _LONGEST_LIFE = 1000.0
 
@@ -46,10 +50,7 @@ def answers(case: Case, scenario: Scenario, own: Reliability) -> Iterator[Answer
         for name in dict.fromkeys([*asked.find, *beside_code]):
             yield getattr(search, name)()
     if asked.snip:
-        diameter = scenario.means["outer_diameter"]
-        by_code = snip_wall_thickness(outer_diameter=diameter, **asked.snip.model_dump())
-        result = _with(scenario, "wall_thickness", by_code).solve(method)
-        yield Answer("snip_wall", by_code, "mm", result)
+        yield from _by_code(asked.snip, scenario, method)
     if asked.life_coefficients:
         if own.pf is None or own.beta is None:
             yield Answer("regression_life", None, "year", note="the case has no Pf")
@@ -57,6 +58,34 @@ def answers(case: Case, scenario: Scenario, own: Reliability) -> Iterator[Answer
             yield Answer(
                 "regression_life", regression_life(asked.life_coefficients, own.pf), "year"
             )
+
+
+def _by_code(snip: Snip, scenario: Scenario, method: str) -> Iterator[Answer]:
+    means = {name: variable.default for name, variable in VARIABLES.items() if variable.default}
+    means |= {"youngs_modulus": _STEEL, "temperature_difference": 0.0} | scenario.means
+    if snip.temperature_difference is not None:
+        means["temperature_difference"] = amount(
+            "temperature_difference", snip.temperature_difference
+        )
+    pipe = CodePipe(
+        snip.n * snip.pressure,
+        means["outer_diameter"],
+        snip.tensile_strength * snip.m / (snip.k1 * snip.kn),
+        means["poisson_ratio"],
+        means["thermal_expansion"] * means["youngs_modulus"],
+        means["temperature_difference"],
+    )
+    at = f"at a temperature difference of {pipe.temperature_difference:.3g} degC"
+    if (needed := pipe.wall_thickness()) is None:
+        yield Answer("snip_wall", None, "mm", note=f"no wall will do {at}")
+    else:
+        result = _with(scenario, "wall_thickness", needed).solve(method)
+        yield Answer("snip_wall", needed, "mm", result, at)
+    used = pipe.utilisation(means["wall_thickness"])
+    outcome = "passes" if used <= 1 + 1e-9 else "fails"
+    yield Answer(
+        "snip_check", used, "", note=f"the wall of {means['wall_thickness']:g} mm {outcome}"
+    )
 
 
 def _with(scenario: Scenario, name: str, mean: float) -> Scenario:

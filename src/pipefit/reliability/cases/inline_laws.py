@@ -11,7 +11,7 @@ from pipefit.errors import InputError
 from pipefit.laws.base import Law
 from pipefit.laws.registry import law_from_moments, load_law
 from pipefit.mechanics.stresses import curvature_from_level
-from pipefit.reliability.cases.schema import Number, Section, one_of
+from pipefit.reliability.cases.checking import Number, Section, one_of
 from pipefit.reliability.limit_states import VARIABLES
 from pipefit.terms import FAMILY_NAMES, Period
 from pipefit.units import convert, parse_quantity

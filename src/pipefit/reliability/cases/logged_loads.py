@@ -119,7 +119,7 @@ def together(logs: dict[str, LoadLog], scenario: Scenario) -> Logged:
     def stress(loads: Mapping[str, Array | float]) -> Array:
         return np.asarray(scenario.state.effect({**typical, **loads}, scenario.pipe))
 
-    common, history = _aligned(logs)
+    common, history = aligned(logs)
     effects = stress(history)
     worst = np.argsort(effects)[-max(int(_WORST * len(effects)), 1) :]
     at = {name: float(values[worst[len(worst) // 2]]) for name, values in history.items()}
@@ -175,7 +175,7 @@ def _names(logs: Mapping[str, LoadLog]) -> str:
     return "the readings of " + " and ".join(log.row["series_id"] for log in logs.values())
 
 
-def _aligned(logs: Mapping[str, LoadLog]) -> tuple[Log, dict[str, Array]]:
+def aligned(logs: Mapping[str, LoadLog]) -> tuple[Log, dict[str, Array]]:
     """Every instant at which one log has a reading and all hold a value; and those values."""
     first, *others = (each.log for each in logs.values())
     if not others:

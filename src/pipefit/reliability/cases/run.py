@@ -3,22 +3,25 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import asdict
 from typing import cast
 
+import numpy as np
+
 from pipefit.laws.base import Law
-from pipefit.reliability.assurance import cautions, doubts
-from pipefit.reliability.assurance.load_doubts import about_loads
-from pipefit.reliability.assurance.other_laws import compare_laws, without_excursion
-from pipefit.reliability.assurance.sample_interval import SampleInterval
+from pipefit.mechanics.stresses import equivalent_cycles
+from pipefit.reliability.assurance import cautions
+from pipefit.reliability.assurance.doubts import about_variants
+from pipefit.reliability.assurance.judgement import Judgement, judge
 from pipefit.reliability.cases.densities import densities
 from pipefit.reliability.cases.design import answers, regression_life
 from pipefit.reliability.cases.scenario import std_of
 from pipefit.reliability.cases.schema import Case
 from pipefit.reliability.cases.sweeps import SweepPoint, sweep_points
 from pipefit.reliability.cases.variables import DatabaseOpener, Inputs, naming, resolve
-from pipefit.reliability.cases.verdicts import checked_verdict, deciding, verdict
+from pipefit.reliability.cases.verdicts import deciding, verdict
+from pipefit.reliability.lifetime.survival import first_miss, year_rows
 from pipefit.reliability.limit_states import VARIABLES
 from pipefit.reliability.result import Reliability
 from pipefit.schemas.runs import (
@@ -30,6 +33,7 @@ from pipefit.schemas.runs import (
     SweepRow,
     VariableRow,
 )
+from pipefit.schemas.timeseries import CYCLES
 
 
 def study(case: Case, database: DatabaseOpener) -> tuple[tuple[Reliability, ...], RunRow]:
@@ -42,57 +46,63 @@ def study(case: Case, database: DatabaseOpener) -> tuple[tuple[Reliability, ...]
     main = deciding(results.values())
     # The integral is cheap and exact, so it checks whichever methods were asked for.
     integral = results.get(case.state.integral) or scenario.solve(case.state.integral)
-    alternatives = list(compare_laws(inputs, database, integral))
-    interval = SampleInterval(inputs, database, integral)
     sweep = [_swept(case, point) for point in points]
-    variants = list(doubts.about_variants(sweep))
-    outcome, found = checked_verdict(main, integral, target), []
-    if target is not None and outcome != "missed":
-        trial = doubts.Trial(inputs, database, integral, interval, target, case.target_period)
-        every = [
-            *variants,
-            *doubts.about_method(main, integral, outcome == "undecided"),
-            *about_loads(trial),
-            *doubts.about_sources(trial),
-            *doubts.about_samples(trial, alternatives),
-            *doubts.about_mechanics(trial),
-        ]
-        found = doubts.ranked(every, target)
-
-    warnings = [*cautions.about_method(main, integral, target), *main.warnings]
-    if main.reason:
-        warnings.append(f"{main.method}: {main.reason}.")
-    for text, other in without_excursion(inputs, integral.method):
-        warnings.append(cautions.about_excursion(text, integral, other.result))
-        alternatives.append(other)
-    located = main if main.shares else integral
-    warnings += cautions.about_design_point(inputs, located)
-    routine = list(cautions.routine(inputs, located))
-    for each in (inputs, *(point.inputs for point in points)):
-        if target is not None:
-            warnings += cautions.about_period(each, case.target_period)
-        warnings += cautions.about_inputs(each)
-        routine += cautions.routine(each)
-    warnings += [*(variant.cause for variant in variants), *sweep_warnings]
-    # Without a target nothing can be put to the test, so every caution is a warning.
-    notes = list(cautions.assumptions(inputs))
-    (warnings if target is None else notes).extend(routine)
+    swept, variants = [point.inputs for point in points], list(about_variants(sweep))
+    judged = judge(case, inputs, database, main, integral, target, swept, variants)
+    row = columns(case, inputs, results, judged)
+    row["warnings"] += sweep_warnings
+    if (cycles := cycles_a_year(inputs, database)) is not None:
+        row["details"]["equivalent_cycles_per_year"] = cycles
     with naming("design"):
         design = list(answers(case, scenario.for_studies(), main))
+    if case.years:
+        pfs, lives = scenario.yearly_pfs(case.years)
+        pfs[0] = pfs[0] if integral.beta is None else integral.pf
+        row |= {"by_year": year_rows(pfs, lives), "first_missed_year": first_miss(pfs, target)}
+    return tuple(results.values()), row | {
+        "sweep": sweep,
+        "design": [
+            DesignRow(
+                name=a.name,
+                value=a.value,
+                unit=a.unit,
+                **_brief(a.result, target if a.name == "snip_wall" else None, a.note),
+            )
+            for a in design
+        ],
+    }
+
+
+def cycles_a_year(inputs: Inputs, database: DatabaseOpener) -> float | None:
+    """The severity of the cycles in the log behind the pressure, if there is one."""
+    if (series_id := inputs.pressure_log) is None:
+        return None
+    rows, means = database().rows(CYCLES, series_id), inputs.scenario.means
+    ranges = np.array([row["equivalent_range"] for row in rows])
+    counts = np.array([row["per_year"] for row in rows])
+    return equivalent_cycles(ranges, counts, means["outer_diameter"], means["wall_thickness"])
+
+
+def columns(
+    case: Case, inputs: Inputs, results: Mapping[str, Reliability], judged: Judgement
+) -> RunRow:
+    """The columns that any run has."""
+    scenario, target, main = inputs.scenario, case.target_pf, deciding(results.values())
     curves = densities(scenario)
-    return tuple(results.values()), {
+    along = scenario.pipe.bed or "joint_length" in scenario.values
+    return {
         "title": case.title,
         "seed": case.seed,
         "limit_state": case.limit_state,
         "target_pf": target,
         "target_period": case.target_period if target else None,
         "reference_period": inputs.reference_period,
-        "length_m": scenario.means.get("length"),
+        "length_m": scenario.means["length"] if along else None,
         "method": main.method,
         "pf": main.pf if main.beta is not None else None,
         "beta": main.beta,
-        "verdict": outcome,
-        "sample_interval": interval.ends and list(interval.ends),
+        "verdict": judged.verdict,
+        "sample_interval": judged.interval and list(judged.interval),
         "variables": list(_variables(inputs)),
         "results": [_result(result, target) for result in results.values()],
         "details": scenario.details(),
@@ -103,24 +113,16 @@ def study(case: Case, database: DatabaseOpener) -> tuple[tuple[Reliability, ...]
                 chosen=a.chosen,
                 **_brief(a.result, target, a.note),
             )
-            for a in alternatives
+            for a in judged.alternatives
         ],
-        "design": [
-            DesignRow(
-                name=a.name,
-                value=a.value,
-                unit=a.unit,
-                **_brief(a.result, target if a.name == "snip_wall" else None, a.note),
-            )
-            for a in design
-        ],
-        "sweep": sweep,
+        "design": [],
+        "sweep": [],
         "stress": curves["stress"],
         "strength": curves["strength"],
-        "warnings": list(dict.fromkeys(warnings)),
-        "assured": None if target is None else outcome == "met" and not found,
-        "doubts": found,
-        "notes": list(dict.fromkeys(notes)),
+        "warnings": list(dict.fromkeys(judged.warnings)),
+        "assured": judged.verdict and judged.verdict == "met" and not judged.doubts,
+        "doubts": list(map(str, judged.doubts)),
+        "notes": list(dict.fromkeys(judged.notes)),
     }
 
 

@@ -7,7 +7,12 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
+import numpy as np
+from scipy.special import ndtri
+
+from pipefit.arrays import Array
 from pipefit.laws.base import Law
+from pipefit.laws.families.weakest import Weakest
 from pipefit.laws.registry import law_from_moments
 from pipefit.mechanics import stresses
 from pipefit.mechanics.subgrade import subgrade_modulus
@@ -19,9 +24,12 @@ from pipefit.mechanics.winkler_beam import (
     log_pf_by_absolute_maxima,
 )
 from pipefit.reliability import limit_states
-from pipefit.reliability.limit_states import SOIL_PEAK, Bed, LimitState, Pipe
+from pipefit.reliability.lifetime.defects import Lives, lives
+from pipefit.reliability.lifetime.fragility import Fragility
+from pipefit.reliability.lifetime.survival import Loads, yearly_pfs
+from pipefit.reliability.limit_states import OF_A_STRETCH, SOIL_PEAK, Bed, LimitState, Pipe
 from pipefit.reliability.methods.fosm import MeanValue, mean_value
-from pipefit.reliability.methods.nataf import Correlations, Problem, make_problem
+from pipefit.reliability.methods.nataf import MAX_SCORE, Correlations, Problem, make_problem
 from pipefit.reliability.result import Reliability, beta_of
 from pipefit.reliability.solvers import Effort, Solver
 
@@ -52,7 +60,8 @@ def moved_by(value: Value, shift: float) -> Value:
 class Scenario:
     """`values` are in the working units of `limit_states.VARIABLES`.
 
-    `oedometer` says that `soil_modulus` was measured confined.
+    `oedometer` says that `soil_modulus` was measured confined, and `bursts` that `strength` is a
+    tensile strength. Pf is for `ahead` years after `age`; a hydrotest was at `tested_at`.
     """
 
     state: LimitState
@@ -62,6 +71,24 @@ class Scenario:
     hoop_on_outer_diameter: bool
     effort: Effort
     oedometer: bool
+    bursts: bool = False
+    ahead: float = 0.0
+    tested_at: float = 0.0
+    local: tuple[float, float] = (1.0, 0.0)
+
+    @property
+    def age(self) -> float:
+        return self.means["age"] + self.ahead
+
+    @property
+    def joints(self) -> float:
+        if "joint_length" not in self.values:
+            return 1.0
+        return max(self.means["length"] / self.means["joint_length"], 1.0)
+
+    @property
+    def is_stretch(self) -> bool:
+        return bool(self.values.keys() & OF_A_STRETCH)
 
     def changed(self, **values: Value) -> Scenario:
         return replace(self, values=self.values | values)
@@ -71,6 +98,8 @@ class Scenario:
         return replace(self, effort=replace(self.effort, tolerance=0.01))
 
     def solve(self, method: str) -> Reliability:
+        if self.is_stretch:
+            return self._as_stretch(method)
         return (
             self._by_absolute_maxima() if method == "absolute_maxima" else self.solver.solve(method)
         )
@@ -81,13 +110,53 @@ class Scenario:
 
     @cached_property
     def problem(self) -> Problem:
-        variables = {name: self.values[name] for name in self.state.variables}
-        if bed := self.pipe.bed:
-            variables[SOIL_PEAK] = PeakLaw(bed.response.crossings(self.means["length"]))
+        """With joints this has the weakest strength, but one wall: it only places the failure."""
+        problem = self._problem(self.means.get("length"))
+        if self.joints > 1 and (strength := problem.laws.get("strength")):
+            return replace(
+                problem, laws=problem.laws | {"strength": Weakest(strength, self.joints)}
+            )
+        return problem
+
+    @cached_property
+    def one_joint(self) -> Problem:
+        return self._problem(self.means["length"] / self.joints if "length" in self.means else None)
+
+    def _problem(self, length: float | None) -> Problem:
+        variables = {name: self.values[name] for name in self.state.variables} | {"age": self.age}
+        if (bed := self.pipe.bed) and length:
+            variables[SOIL_PEAK] = PeakLaw(bed.response.crossings(length))
         return make_problem(self._margin, variables, self.correlations)
 
+    def yearly_pfs(self, years: int) -> tuple[Array, list[Lives]]:
+        """Pf in this year and the next, each given survival until then; and a defect's life."""
+        if self.state.burst_model:
+            life = lives(self, years)
+            return life.yearly[0].copy(), [life]
+        ages, loads = self.age + np.arange(years), Loads.of([self])
+        curves = Fragility(self, ages[0], ages[-1]).curves(self.joints)
+        return yearly_pfs(loads, (loads.chance(self, curves, age) for age in ages)), []
+
+    def _as_stretch(self, method: str) -> Reliability:
+        if method != self.state.integral:
+            reason = f"it takes neither joints nor a hydrotest; use {self.state.integral}"
+            return Reliability(method, reason=reason)
+        if self.state.burst_model:
+            return self.result_of(float(self.yearly_pfs(1)[0][0]))
+        loads, fragility = Loads.of([self]), Fragility(self, self.age, self.age)
+        return self.result_of(loads.pf(loads.chance(self, fragility.curves(self.joints), self.age)))
+
+    def result_of(self, pf: float, placed: Reliability | None = None) -> Reliability:
+        """The integral's result with this `pf`, and the design point of `placed`, or its own."""
+        placed, method = placed or self.solver.solve("form"), self.state.integral
+        if not pf and placed.out_of_reach and "hydrotest_pressure" not in self.values:
+            return replace(placed, method=method)
+        beta = float(np.clip(-ndtri(pf), -MAX_SCORE, MAX_SCORE))
+        point, shares = placed.design_point, placed.shares
+        return Reliability(method, pf, beta, converged=True, design_point=point, shares=shares)
+
     def _margin(self, **values: Any) -> Any:
-        return values[self.state.resistance] - self.state.effect(values, self.pipe)
+        return self.state.margin(values, self.pipe)
 
     @cached_property
     def means(self) -> dict[str, float]:
@@ -96,7 +165,7 @@ class Scenario:
     @cached_property
     def pipe(self) -> Pipe:
         if self.soil is None or self.state.response is None:
-            return Pipe(self.hoop_on_outer_diameter)
+            return Pipe(self.hoop_on_outer_diameter, None, self.local)
         means = self.means
         if "bed_stiffness" in means:
             source, stiffness = "bed_stiffness", means["bed_stiffness"]
@@ -108,7 +177,9 @@ class Scenario:
         heterogeneity = means.get("heterogeneity") or std_of(self.values[source]) / means[source]
         cutoff = float(limit_states.cutoff(stiffness, means))
         response = Response.of(self.soil, cutoff, self.state.response)
-        return Pipe(self.hoop_on_outer_diameter, Bed(stiffness, heterogeneity, response))
+        return Pipe(
+            self.hoop_on_outer_diameter, Bed(stiffness, heterogeneity, response), self.local
+        )
 
     @cached_property
     def _at_one_section(self) -> Reliability:

@@ -2,68 +2,38 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Mapping
-from typing import Annotated, Any, Literal, Self, TypeVar
+from collections.abc import Mapping
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import (
     AfterValidator,
-    BaseModel,
     BeforeValidator,
-    ConfigDict,
     Field,
-    ValidationError,
     model_validator,
 )
 
-from pipefit.errors import InputError, invalid, nearest
+from pipefit.errors import InputError
+from pipefit.mechanics.burst import BurstModel
+from pipefit.reliability.cases.checking import Number, Probability, Section, checked, one_of
 from pipefit.reliability.limit_states import (
     COMBINED_ON_SOIL,
     LIMIT_STATES,
+    OF_A_STRETCH,
     SOIL_VARIABLES,
     LimitState,
+    corrosion,
 )
+from pipefit.reliability.line.schema import Line, LineSection, Station
 from pipefit.reliability.solvers import METHODS, Effort
 from pipefit.terms import Period
 from pipefit.units import parse_quantity
 
-Number = Annotated[float, Field(strict=True, allow_inf_nan=False)]
 Positive = Annotated[Number, Field(gt=0)]
 Stress = Annotated[float, BeforeValidator(lambda text: parse_quantity(text, "MPa")), Field(gt=0)]
 Whole = Annotated[int, Field(ge=1, lt=2**63)]
 _DesignValue = Literal["thinnest_wall", "highest_pressure", "residual_life"]
 # One name may go without its brackets.
 _LISTED = BeforeValidator(lambda names: [names] if isinstance(names, str) else names)
-
-
-def one_of(known: Iterable[str], what: str) -> Callable[[str], str]:
-    """A check that a name is among `known`, which suggests the nearest when it is not."""
-    names = list(known)
-
-    def check(name: str) -> str:
-        if name not in names:
-            raise InputError(
-                f"'{name}' is not {what}; use one of {', '.join(names)}.{nearest(name, names)}"
-            )
-        return name
-
-    return check
-
-
-class Section(BaseModel):
-    model_config = ConfigDict(extra="forbid", frozen=True)
-
-
-SectionT = TypeVar("SectionT", bound=Section)
-
-
-def checked(model: type[SectionT], content: Any, place: str, *inner: type[Section]) -> SectionT:
-    """`content` as a `model`. The keys of the `inner` sections are suggested for misspelt ones."""
-    try:
-        return model.model_validate(content)
-    except ValidationError as error:
-        sections: list[type[Section]] = [model, *inner]
-        known = [key for section in sections for key in section.model_fields]
-        raise invalid(error, place, known) from None
 
 
 class Pair(Section):
@@ -82,6 +52,7 @@ class Snip(Section):
     m: Positive
     k1: Positive
     kn: Positive
+    temperature_difference: Any = None
 
 
 class Design(Section):
@@ -97,29 +68,37 @@ class Case(Section):
     limit_state: Annotated[str, AfterValidator(one_of(LIMIT_STATES, "a limit state"))]
     methods: Annotated[tuple[str, ...], Field(min_length=1), _LISTED] | None = None
     study_method: str | None = None
-    target_pf: Annotated[Number, Field(gt=0, lt=1)] | None = None
+    target_pf: Probability | None = None
     target_period: Period = "year"
     hoop_diameter: Literal["inner", "outer"] = "inner"
     seed: Annotated[int, Field(ge=0, lt=2**63, strict=True)] = Effort.seed
-    cov: Annotated[Number, Field(gt=0, lt=1)] = Effort.cov
+    cov: Probability = Effort.cov
     max_samples: Whole = Effort.max_samples
     max_iterations: Whole = Effort.max_iterations
+    burst_model: BurstModel | None = None
+    years: Annotated[int, Field(ge=1, le=500, strict=True)] | None = None
     variables: dict[str, Any]
+    line: Line | None = None
     correlation: tuple[Pair, ...] = ()
     design: Design = Design()
-    sweep: dict[str, Any] = {}
-    variants: dict[str, dict[str, Any]] = {}
+    sweep: dict[str, Any] = Field(default_factory=dict)
+    variants: dict[str, dict[str, Any]] = Field(default_factory=dict)
 
     @property
     def state(self) -> LimitState:
-        if self.limit_state == "combined_stress" and self.variables.keys() & SOIL_VARIABLES:
+        on_soil = (self.variables.keys() - {"length"}) & set(SOIL_VARIABLES)
+        if self.limit_state == "combined_stress" and on_soil:
             return COMBINED_ON_SOIL
+        if self.limit_state == "corrosion" and self.burst_model:
+            return corrosion(self.burst_model)
         return LIMIT_STATES[self.limit_state]
 
     @property
     def chosen_methods(self) -> tuple[str, ...]:
         if self.methods:
             return tuple(dict.fromkeys(self.methods))
+        if self.line or self.variables.keys() & OF_A_STRETCH:
+            return (self.state.integral,)
         if self.state.has_absolute_maxima:
             return ("crossings", "absolute_maxima")
         return ("form", "importance_sampling", self.state.integral)
@@ -141,6 +120,17 @@ class Case(Section):
         check = one_of([*METHODS, *own], f"a method for {self.limit_state}")
         for method in (*self.chosen_methods, self.method_of_studies):
             check(method)
+        if (self.years or self.line) and "pressure" not in self.state.variables:
+            raise InputError(f"{self.limit_state} has no yearly load; remove years and [line].")
+        if self.line and (self.sweep or self.variants or self.design != Design()):
+            raise InputError(
+                "a line takes no [design], [sweep] or [variants]; use a plain case for those."
+            )
+        listed = bool(self.line and self.line.metal_loss)
+        if (self.limit_state == "corrosion" or listed) and not self.burst_model:
+            raise InputError('metal loss needs burst_model: "b31g", "modified_b31g" or "dnv".')
+        if self.line and self.limit_state == "corrosion" and not listed:
+            raise InputError('name the features under [line]: metal_loss = "geometry/...".')
         if self.design.find and self.target_pf is None:
             raise InputError("design.find needs a target: set target_pf, such as 1e-6.")
         if "highest_pressure" in self.design.find and "pressure" not in self.state.variables:
@@ -152,4 +142,4 @@ class Case(Section):
 
 def parse_case(content: Mapping[str, Any], origin: str) -> Case:
     """The case that `content` describes. `origin` names it in messages."""
-    return checked(Case, content, origin, Pair, Design, Snip)
+    return checked(Case, content, origin, Pair, Design, Snip, Line, LineSection, Station)

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
 if TYPE_CHECKING:
-    from pipefit.schemas.runs import Answer, ResultRow, RunRow, SweepRow
+    from pipefit.schemas.runs import Answer, DigRow, ResultRow, RunRow, SegmentRow, SweepRow
     from pipefit.terms import Verdict
 
 PERIOD_WORDS = {
@@ -20,6 +20,7 @@ _DESIGN_LABELS = {
     "highest_pressure": "highest mean pressure",
     "residual_life": "residual life under wall loss",
     "snip_wall": "wall by SNiP 2.05.06-85",
+    "snip_check": "its strength check: stress over that allowed",
     "regression_life": "residual life by regression",
 }
 _DETAIL_LABELS = {
@@ -33,8 +34,10 @@ _DETAIL_LABELS = {
     "bandwidth_factor": "bandwidth factor",
     "characteristic_maximum": "characteristic maximum (sd)",
     "section_beta": "beta at one section",
+    "equivalent_cycles_per_year": "severity of pressure cycles: as many of 90 MPa a year",
 }
 _ANSWER = ("Pf", "Beta", "Target", "Note")
+_WEAKEST, _FIRST_DIGS, _MOST_YEARS = 5, 10, 12
 
 
 class Grid(NamedTuple):
@@ -45,7 +48,7 @@ class Grid(NamedTuple):
     rows: Sequence[Sequence[Any]]
 
 
-def tables(run: RunRow) -> list[Grid]:
+def tables(run: RunRow, digs: int = _FIRST_DIGS) -> list[Grid]:
     """The tables of a row of `runs`, without those and the columns that are empty."""
     details = [(_DETAIL_LABELS[key], v) for key, v in run["details"].items() if v is not None]
     compared = [
@@ -58,10 +61,13 @@ def tables(run: RunRow) -> list[Grid]:
     grids = (
         _variables(run),
         _results(run["results"]),
-        Grid("Pipe on random soil", ("Figure", "Value"), details),
+        Grid("Pipe on random soil" if len(details) > 1 else "Duty", ("Figure", "Value"), details),
         Grid("Under other laws", ("Variable", "Law", *_ANSWER), compared),
         Grid("Design", ("Figure", "Value", "Unit", *_ANSWER), design),
         *([_sweep(run["sweep"])] if run["sweep"] else []),
+        _years(run),
+        _digs(run["dig_list"] or [], digs),
+        _weakest(run),
     )
     return [_filled(grid) for grid in grids if grid.rows]
 
@@ -94,8 +100,22 @@ def conclusion(run: RunRow) -> list[str]:
         ]
     if interval := _span(run["sample_interval"]):
         lines.append(f"The data allow Pf from {interval} (90 % interval).")
+    if segments := weakest_segments(run):
+        worst = segments[0]
+        lines.append(
+            f"The weakest kilometre is {_km(worst)}, in section '{worst['section']}', with Pf "
+            f"{_probability(worst['pf_per_km'])} per km."
+        )
+    if run["by_year"] and run["verdict"]:
+        year, years = run["first_missed_year"], len(run["by_year"])
+        lines.append(
+            f"The target is first missed in year {year}."
+            if year
+            else f"The best estimate meets the target in {'all ' * (years > 1)}{years} years."
+        )
     if run["verdict"]:
-        target = f"{run['target_pf']:g} for {PERIOD_WORDS[run['target_period']]}"
+        limit = segments[0]["target_pf"] if segments else run["target_pf"]
+        target = f"{limit:g} for {'a km and ' * bool(segments)}{PERIOD_WORDS[run['target_period']]}"
         text = f"The target, {target}, is {run['verdict']}"
         if run["verdict"] == "met":
             text += ", and assured" if run["assured"] else ", but not assured"
@@ -107,6 +127,58 @@ def conclusion(run: RunRow) -> list[str]:
             text += f"; it is not met by {named}"
         lines.append(f"{text}.")
     return lines
+
+
+def weakest_segments(run: RunRow) -> list[SegmentRow]:
+    """A line's segments, by their Pf per km against their own target, the weakest first."""
+
+    def weakness(row: SegmentRow) -> tuple[bool, float]:
+        return bool(row["target_pf"]), row["pf_per_km"] / (row["target_pf"] or 1)
+
+    return sorted(run["segments"] or (), key=weakness, reverse=True)
+
+
+def _km(row: SegmentRow) -> str:
+    return f"km {row['start_m'] / 1000:.7g} to {row['end_m'] / 1000:.7g}"
+
+
+def _weakest(run: RunRow) -> Grid:
+    rows = [
+        (_km(r), r["section"], r["pressure_mpa"], _probability(r["pf_per_km"]), r["verdict"])
+        for r in weakest_segments(run)[:_WEAKEST]
+    ]
+    columns = ("Place", "Section", "Pressure (MPa)", "Pf per km", "Target")
+    return Grid("Weakest kilometres", columns, rows)
+
+
+def _years(run: RunRow) -> Grid:
+    years = run["by_year"] or []
+    step = next((n for n in (1, 2, 5, 10, 20) if len(years) <= n * _MOST_YEARS), 50)
+    rows = []
+    for r in years:
+        if r["year"] in (1, len(years), run["first_missed_year"]) or r["year"] % step == 0:
+            pfs = (r["pf"], r["cumulative_pf"], r["cumulative_leak"], r["cumulative_burst"])
+            rows.append((r["year"], *(_written(pf, ".2e") for pf in (*pfs, r["worst_pf_per_km"]))))
+    columns = ("Year", "Pf, given survival", "Cumulative", "By leak", "By burst", "Worst km")
+    return Grid("By year", columns, rows)
+
+
+def _digs(features: Sequence[DigRow], most: int) -> Grid:
+    rows = [
+        (
+            r["first_missed_year"],
+            f"{r['position_m'] / 1000:.4f}",
+            *(_written(size, ".0f") for size in (r["depth_percent"], r["length_mm"])),
+            r["side"],
+            _written(r["burst_pressure_mpa"], ".2f") or "too deep",
+            _written(r["burst_ratio"], ".2f"),
+            _written(r["pf"], ".2e"),
+        )
+        for r in features[:most]
+    ]
+    columns = ("Missed in year", "Km", "Depth (%)", "Length (mm)", "Side", "Burst (MPa)")
+    title = "Dig list" + f": the first {most} of {len(features):,}" * (len(features) > most)
+    return Grid(title, (*columns, "Over pressure", "Pf, year 1"), rows)
 
 
 def standing(run: RunRow) -> Verdict | Literal["in_doubt"] | None:

@@ -6,7 +6,7 @@ import json
 import math
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Annotated, Any, get_args
 
 from pydantic import AfterValidator, BeforeValidator, Field
@@ -17,11 +17,17 @@ from pipefit.errors import InputError, nearest
 from pipefit.laws.base import Law
 from pipefit.laws.registry import load_law
 from pipefit.mechanics.winkler_beam import SoilCorrelation
+from pipefit.reliability.cases.checking import Section, checked, one_of
 from pipefit.reliability.cases.inline_laws import LawEntry, amount, written_law
 from pipefit.reliability.cases.logged_loads import LoadLog, Logged, load_log, together
 from pipefit.reliability.cases.scenario import Scenario, Value, mean_of, scaled_to, std_of
-from pipefit.reliability.cases.schema import Case, Section, checked, one_of
-from pipefit.reliability.limit_states import SOIL_CORRELATION, SOIL_VARIABLES, VARIABLES
+from pipefit.reliability.cases.schema import Case
+from pipefit.reliability.limit_states import (
+    OF_A_STRETCH,
+    SOIL_CORRELATION,
+    SOIL_VARIABLES,
+    VARIABLES,
+)
 from pipefit.reliability.methods.nataf import Correlations, law_or_constant
 from pipefit.reliability.methods.tabulated_law import quickened
 from pipefit.reliability.solvers import Effort
@@ -95,6 +101,14 @@ class Inputs:
         """The period that Pf is for: the longest among the loads. None when no load varies."""
         return max(self.periods.values(), key=get_args(Period).index, default=None)
 
+    @property
+    def pressure_log(self) -> str | None:
+        """The series of readings behind the pressure, if there is one."""
+        if self.logged and "pressure" in self.logged.logs:
+            return self.logged.logs["pressure"].row["series_id"]
+        source = self.stored.get("pressure")
+        return source.row["series_id"] if source and source.row["start"] is not None else None
+
     def source_of(self, name: str) -> str | None:
         """The id of the stored law or the log behind a variable."""
         if self.logged and name in self.logged.logs:
@@ -114,15 +128,21 @@ def naming(place: str) -> Iterator[None]:
 def used_names(case: Case) -> tuple[str, ...]:
     """The variables that the case's limit state reads."""
     soil = () if case.state.response is None else SOIL_VARIABLES
-    return (*case.state.variables, *soil)
+    stretch = ("length", *OF_A_STRETCH) if "pressure" in case.state.variables else ()
+    return (*case.state.variables, *soil, *(stretch[-1:] if case.state.burst_model else stretch))
 
 
 def resolve(
-    case: Case, database: DatabaseOpener, known: dict[str, Any], means: Mapping[str, Any]
+    case: Case,
+    database: DatabaseOpener,
+    known: dict[str, Any],
+    means: Mapping[str, Any],
+    station: Inputs | None = None,
 ) -> Inputs:
     """The inputs of `case`, with each variable in `means` moved to the mean that is written there.
 
     `known` keeps each variable that has been resolved, so that a sweep loads a law only once.
+    A `station` gives the pressure, in place of the case.
     """
     written = case.variables
     for name in written:
@@ -130,12 +150,17 @@ def resolve(
             raise InputError(f"there is no variable '{name}'.{nearest(name, NAMES)}")
     used = used_names(case)
     values: dict[str, Value] = {}
-    stored, periods, logs = {}, {}, {}
+    stored: dict[str, Stored] = {}
+    periods: dict[str, Period] = {}
+    logs = {}
     warnings = []
     if unused := [name for name in written if name not in used]:
         warnings.append(f"{case.limit_state} does not use {', '.join(unused)}.")
     for name, variable in VARIABLES.items():
-        if name in used and name in written:
+        if name == "pressure" and station:
+            values[name] = station.scenario.values[name]
+            stored, periods = stored | station.stored, periods | station.periods
+        elif name in used and name in written:
             if (key := f"{name} {written[name]!r}") not in known:
                 known[key] = _variable(name, written[name], database)
             values[name], source, period = known[key]
@@ -162,8 +187,16 @@ def resolve(
     effort = Effort(case.seed, case.cov, case.max_samples, case.max_iterations)
     outer = case.hoop_diameter == "outer"
     scenario = Scenario(case.state, values, correlations, soil, outer, effort, oedometer)
-    logged = together(logs, scenario) if logs else None
-    if logged:
+    scenario = replace(
+        scenario,
+        bursts="strength" in stored and stored["strength"].row["quantity"] == "tensile_strength",
+        ahead=float(bool(case.years)),
+        tested_at=scenario.means["age"],
+    )
+    if case.years:
+        _check_life(scenario, periods | dict.fromkeys(logs, "year"), case.years)
+    logged = together(logs, scenario) if logs else station.logged if station else None
+    if logs and logged:
         loads = {logged.carrier: law_or_constant(logged.carrier, logged.law), **logged.held}
         loads |= {name: _moved(name, loads[name], means[name]) for name in loads if name in means}
         scenario, periods = scenario.changed(**loads), periods | {logged.carrier: "year"}
@@ -259,12 +292,31 @@ def _stored_law(name: str, law_id: str, entry: LawEntry, database: Database) -> 
     return source.adapt(law), source
 
 
+def _check_life(scenario: Scenario, periods: Mapping[str, Period], years: int) -> None:
+    if periods and "year" not in periods.values():
+        raise InputError(
+            f"`years` needs a load whose law is yearly, and that of {' and of '.join(periods)} is "
+            'not. Name a law such as ".../maximum/year" or a { series = ... }, or write the law '
+            'of the yearly maximum out, with reference_period = "year".'
+        )
+    means = scenario.means
+    lost = means["wall_loss_rate"] * (means["age"] + years)
+    if lost >= means["wall_thickness"]:
+        left = means["wall_thickness"] / means["wall_loss_rate"] - means["age"]
+        raise InputError(
+            f"at its wall_loss_rate, the wall of {means['wall_thickness']:g} mm corrodes to "
+            f"nothing in year {max(math.ceil(left), 1)}. Ask for fewer `years`, or check the rate."
+        )
+
+
 def _check_complete(case: Case, values: Mapping[str, Value]) -> None:
     on_soil = case.state.response is not None
-    needed = (*case.state.variables, *(["length"] if on_soil else []))
+    needed = (*case.state.variables, *(["length"] if on_soil or "joint_length" in values else []))
     if missing := [name for name in needed if name not in values]:
         listed = ", ".join(f"{name} (in {VARIABLES[name].unit})" for name in missing)
         raise InputError(f"{case.limit_state} needs {listed} too.")
+    if mean_of(values.get("inspection_age", 0.0)) > mean_of(values["age"]):
+        raise InputError("inspection_age is after `age`; give the pipe's present age too.")
     _check_proportions({name: mean_of(value) for name, value in values.items()})
     if not on_soil:
         return
@@ -283,6 +335,11 @@ def _check_proportions(means: Mapping[str, float]) -> None:
             "check its unit, which for steel is GPa."
         )
     wall, diameter = means["wall_thickness"], means["outer_diameter"]
+    if means.get("defect_depth", 0.0) > wall:
+        raise InputError(
+            f"a defect_depth of {means['defect_depth']:g} mm is more than the wall, {wall:g} mm. "
+            "Give it as a length, and not in %."
+        )
     if 2 * wall >= diameter:
         raise InputError(
             f"a wall_thickness of {wall:g} mm leaves no bore in an outer_diameter of "

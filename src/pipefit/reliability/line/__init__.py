@@ -1,0 +1,1 @@
+"""A whole line: its sections, the pressure along it, and Pf by kilometre."""
