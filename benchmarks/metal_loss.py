@@ -57,7 +57,8 @@ def peer(depth: float, length: float, year: int, cov: float) -> float:
     ]
     share = f"(({depth} + g * {year}) / t + e)"
     held = f"min(max({share}, 0), 0.8)"
-    burst = f"m * 2 * t * s / (720 - t) * (1 - {held}) / (1 - {held} / sqrt(1 + 0.31 * l^2 / (720 * t)))"
+    folias = "sqrt(1 + 0.31 * l^2 / (720 * t))"
+    burst = f"m * 2 * t * s / (720 - t) * (1 - {held}) / (1 - {held} / {folias})"
     joint, total = ot.JointDistribution(laws), 0.0
     # A defect that has leaked does not burst, so the two add up.
     for formula, counted in (
@@ -107,7 +108,7 @@ if __name__ == "__main__":
         many, memory = cost(root)
         [saved] = (root / "data" / "processed" / "runs").iterdir()
         digs = pd.DataFrame(pd.read_parquet(saved)["dig_list"][0].tolist())
-        # Each feature alone gets 32 times the draws.
+        # Each feature alone gets 16 times the draws.
         sample = digs.sample(CHECKED, random_state=0)
         case = read_toml(root / "cases" / "line.toml")
         del case["line"]

@@ -109,7 +109,7 @@ def inspection_listing(seed: int = 4) -> pd.DataFrame:
     )
     valves = pd.DataFrame({"Event": "Valve"}, [0.0, 20_000.0, 40_000.0, 60_000.0])
     listing = pd.concat([features, valves]).sort_index().rename_axis("Log distance (m)")
-    return listing.assign(**{"Wall (mm)": np.where(listing.index < 40_000, 10, 8)})
+    return listing.assign(**{"Wall (mm)": np.where(listing.index < 40_000, 9, 7)})
 
 
 def write_example(raw: Path) -> None:

@@ -13,7 +13,7 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
-from scipy.special import ndtr
+from scipy.special import ndtr, ndtri
 
 from pipefit.arrays import Array
 from pipefit.errors import InputError
@@ -28,13 +28,14 @@ if TYPE_CHECKING:
 # The scores at which a defect's yearly pressure is given.
 PRESSURE_SCORES = np.linspace(-5.5, 8.5, 57)
 # Draws round each centre: for one defect, and for each of a listing's many.
-_FOR_ONE, _FOR_MANY = 8192, 256
+_FOR_ONE, _FOR_MANY = 8192, 512
+_SMOOTHING = 0.2
 # The shares of the life at which the likeliest failures are sought.
-_STAGES = np.array([0.0, 0.1, 0.3, 1.0])
+_STAGES = np.array([0.0, 0.1, 0.35, 1.0])
 _FARTHEST = 6.5
 _TABLE = 255
 # Defects that are worked on at once; their draws then stay in the processor's cache.
-_BATCH, _SEARCH_BATCH = 8, 512
+_BATCH, _SEARCH_BATCH = 4, 512
 
 log = logging.getLogger(__name__)
 
@@ -92,7 +93,29 @@ def lives(scenario: Scenario, years: int, sizes: Sizes | None = None) -> Lives:
         for first in range(0, len(centres), _BATCH):
             rows = slice(first, first + _BATCH)
             parts.append(simulation.run(some[rows], centres[rows]))
-    return Lives(*np.concatenate(parts, axis=1))
+    return _smoothed(*np.concatenate(parts, axis=1))
+
+
+def _smoothed(leak: Array, burst: Array, sound: Array) -> Lives:
+    """Few draws fail in any one year, so each year's chance is read from the curve of their total.
+
+    That curve is a local parabola, of the total's normal score against the logarithm of the year.
+    """
+    years = np.log(np.arange(leak.shape[1]) + 3.0)
+    if len(years) < 6:
+        return Lives(leak, burst, sound)
+    weights = np.empty((len(years), len(years)))
+    for k, gaps in enumerate(years - years[:, None]):
+        roots = np.exp(-((gaps / _SMOOTHING) ** 2) / 4)
+        weights[k] = np.linalg.pinv(np.vander(gaps, 3) * roots[:, None])[-1] * roots
+    weights[0] = np.eye(len(years))[0]
+    totals = np.cumsum([leak, burst], axis=2)
+    scores = ndtri(np.clip(totals, 1e-20, 1 - 1e-12))
+    # A total that is nil, or nearly all, has no smooth curve.
+    rough = (totals < 1e-11) | (sound < 0.02)
+    totals = np.maximum.accumulate(np.where(rough, totals, ndtr(scores @ weights.T)), axis=2)
+    leak, burst = np.diff(totals, axis=2, prepend=0)
+    return Lives(leak, burst, np.maximum(1 - totals.sum(axis=0), 0))
 
 
 class _Simulation:
