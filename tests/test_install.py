@@ -68,7 +68,7 @@ def test_the_wheel_and_a_git_url_give_the_same_working_program(tmp_path, source,
     options = {"command": install(tmp_path / "environment", wheel), "cwd": tmp_path}
     run("init", "demo", "--example", **options)
     outcome = run_json("refresh", "--project", "demo", **options)
-    assert (outcome["files_read"], outcome["files_refused"]) == (4, 0)
+    assert (outcome["files_read"], outcome["files_refused"]) == (5, 0)
     assert results(tmp_path / "demo") == results(example_project)
     run(
         "fit",

@@ -27,11 +27,11 @@ def route_figure(run: RunRow) -> Figure:
     """The height, the pressure and Pf per km, one above the other."""
     rows = run["segments"]
     edges = np.array([*(row["start_m"] for row in rows), rows[-1]["end_m"]]) / 1000
-    places = np.array([row["worst_m"] for row in rows]) / 1000
+    places = np.array([edges[0], *(row["worst_m"] / 1000 for row in rows), edges[-1]])
     profiled = rows[0]["elevation_m"] is not None
     figure, (*above, pressure, risk) = canvas.stacked([0.8] * (1 + profiled) + [1.7])
     for axes in above:
-        heights = [row["elevation_m"] for row in rows]
+        heights = np.pad([row["elevation_m"] for row in rows], 1, "edge")
         axes.plot(places, heights, color=GREY)
         axes.fill_between(places, heights, axes.get_ylim()[0], color=PALE, lw=0)
         axes.set(ylabel="Elevation (m)", ymargin=0)

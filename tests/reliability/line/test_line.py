@@ -221,4 +221,4 @@ def test_the_example_line_in_the_terminal(example):
     text = CliRunner().invoke(app, command).stdout
     assert text.partition("Weakest kilometres")[2].partition("\n\n")[0].count("\nkm ") == 5
     assert "Dig list: the first 10 of 40" in text
-    assert f"first missed in year {printed['first_missed_year']}" in text
+    assert f"first misses the target in year {printed['first_missed_year']}" in text

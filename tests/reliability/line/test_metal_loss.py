@@ -135,4 +135,4 @@ def test_a_dent_is_a_doubt_in_a_line_that_is_otherwise_assured(project):
     assert assess(line, inspected(project, "100,Metal loss,20,30\n200,Metal loss,12,30")).assured
     run = assess(line, inspected(project, "100,Metal loss,20,30\n200,Dent,,\n300,Crack,,"))
     assert (run.assured, len(run.doubts)) == (False, 1)
-    assert "1 dents, 1 cracks" in run.doubts[0]
+    assert "dents (1), cracks (1)" in run.doubts[0]

@@ -276,7 +276,7 @@ def _year(table: Table) -> float:
 def _tell(others: Counter[str], left: Array, account: Account) -> None:
     if others:
         account.detected["not_assessed"] = dict(others)
-        counted = ", ".join(f"{count:,} {kind}" for kind, count in others.items())
+        counted = ", ".join(f"{kind} ({count:,})" for kind, count in others.items())
         account.warn(f"It has features that are not assessed: {counted}.")
     if np.isfinite(left).any():
         account.detected["least_wall_left"] = f"{np.nanmin(left):.4g} mm"

@@ -109,14 +109,15 @@ def conclusion(run: RunRow) -> list[str]:
     if run["by_year"] and run["verdict"]:
         year, years = run["first_missed_year"], len(run["by_year"])
         lines.append(
-            f"The target is first missed in year {year}."
+            f"The best estimate first misses the target in year {year}."
             if year
             else f"The best estimate meets the target in {'all ' * (years > 1)}{years} years."
         )
     if run["verdict"]:
         limit = segments[0]["target_pf"] if segments else run["target_pf"]
         target = f"{limit:g} for {'a km and ' * bool(segments)}{PERIOD_WORDS[run['target_period']]}"
-        text = f"The target, {target}, is {run['verdict']}"
+        now = " in year 1" * ((run["first_missed_year"] or 0) > 1)
+        text = f"The target, {target}, is {run['verdict']}{now}"
         if run["verdict"] == "met":
             text += ", and assured" if run["assured"] else ", but not assured"
         if run["verdict"] == "met" and run["assured"] is None:

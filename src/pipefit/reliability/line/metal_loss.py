@@ -72,7 +72,7 @@ def listing_on(series_id: str, database: Database, start: float, end: float) -> 
         if source["file"] in set(frame["file"]):
             others.update(json.loads(source["detected"] or "{}").get("not_assessed", {}))
     if others:
-        counted = ", ".join(f"{count:,} {kind}" for kind, count in others.most_common())
+        counted = ", ".join(f"{kind} ({count:,})" for kind, count in others.most_common())
         text = f"The listing has features that are not assessed: {counted}."
         warnings.append(text)
         doubts.append(
