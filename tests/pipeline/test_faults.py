@@ -23,6 +23,7 @@ from projects import (
     simulated_yields,
     wait_for,
     wait_until_gone,
+    with_environment,
     write_log,
     write_yields,
 )
@@ -106,7 +107,9 @@ def test_a_write_that_the_system_refuses_is_a_plain_error(pending):
         resource.setrlimit(resource.RLIMIT_FSIZE, (4000, 4000))
 
     project, before, after = pending
-    done = run("refresh", "--direct", cwd=project.root, status=1, preexec_fn=limit)
+    # Python would write its bytecode cut short, and every later import would fail on it.
+    plain = with_environment(PYTHONDONTWRITEBYTECODE="1")
+    done = run("refresh", "--direct", cwd=project.root, status=1, preexec_fn=limit, env=plain)
     assert "File too large" in done.stderr
     assert not check_recovery(project, before, after)
 

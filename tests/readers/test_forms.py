@@ -116,8 +116,10 @@ def test_the_examples_in_every_form(read_bytes, kind, form):
     rows = 400 if kind == "pressure" else 60
     original = read(EXAMPLES[kind], kind).frame.groupby("series").head(rows)
     again = read_bytes(FORMS[form](example(kind, rows)), kind).frame
+    # Spaces cannot show the empty cells of the valves that mark a listing's two ends.
+    other = ["line", *original.filter(like="surveyed")] if form == "spaces" else "line"
     pd.testing.assert_frame_equal(
-        again.drop(columns="line"), original.drop(columns="line").reset_index(drop=True)
+        again.drop(columns=other), original.drop(columns=other).reset_index(drop=True)
     )
 
 

@@ -44,7 +44,7 @@ def filled(project):
 def test_pandas_alone_reads_the_laws(example_project):
     laws = pd.read_parquet(example_project / "data/processed/distributions.parquet")
     assert laws["law_id"].is_unique
-    assert set(laws["kind"]) == {"pressure", "temperature", "tensile", "soil"}
+    assert set(laws["kind"]) == {"pressure", "temperature", "tensile", "soil", "geometry"}
     scopes = {"overall", "regime", "mode", "season", "group", "maximum", "minimum"}
     assert set(laws["scope"]) == scopes
     quantiles = np.stack(laws["quantiles"].dropna())

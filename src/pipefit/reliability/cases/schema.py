@@ -86,7 +86,8 @@ class Case(Section):
 
     @property
     def state(self) -> LimitState:
-        on_soil = (self.variables.keys() - {"length"}) & set(SOIL_VARIABLES)
+        given = self.variables.keys()
+        on_soil = (given - {"length"}) & set(SOIL_VARIABLES) or given >= {"length", "weight"}
         if self.limit_state == "combined_stress" and on_soil:
             return COMBINED_ON_SOIL
         if self.limit_state == "corrosion" and self.burst_model:
