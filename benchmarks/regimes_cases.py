@@ -100,3 +100,27 @@ def annotated_f1(annotations, found, margin=5):
     precision = matches(sorted(set().union(*marked)), found, margin) / len(found)
     recall = np.mean([matches(changes, found, margin) / len(changes) for changes in marked])
     return 2 * precision * recall / (precision + recall)
+
+
+def cyclic(shape, seed, days=28, step="15min", scatter=0.03, rho=0.7):
+    """A log about 4 that swings by 0.4 each day or week: its cycle, its noise and its times."""
+    rng = np.random.default_rng(seed)
+    start = pd.Timestamp("2024-03-04") + pd.Timedelta(hours=int(rng.integers(24)))
+    times = pd.date_range(start, start + pd.Timedelta(days=days), freq=step, inclusive="left")
+    hour, weekend = (times.hour + times.minute / 60).to_numpy(), times.day_of_week >= 5
+    late = rng.normal(0, 0.5, days + 2)[(times - start.floor("D")).days]
+    wave = np.sin(2 * np.pi * hour / 24) / 2
+    shapes = {
+        "wave": wave,
+        "two peaks": np.sin(4 * np.pi * hour / 24) / 3 + wave / 2,
+        "set-back": 0.3 - ((hour < 5) | (hour >= 22)),
+        "short set-back": 0.1 - ((hour >= 1) & (hour < 4)),
+        "late pump": ((hour >= 6 + late) & (hour < 18 - late)) - 0.5,
+        "weekend": 0.3 - weekend,
+        "working week": np.where(weekend, -0.4, 0.1 + wave),
+    }
+    return 0.4 * shapes[shape], 4 + scatter * noise(rng, len(times), rho), times
+
+
+DAILY = ("wave", "two peaks", "set-back", "short set-back", "late pump")
+WEEKLY = ("weekend", "working week")

@@ -7,4 +7,4 @@ FORMAT_VERSION = 1
 
 # Raise with any change that alters readings or results: the next refresh then redoes that work.
 READER_VERSION = 2
-METHOD_VERSION = 2
+METHOD_VERSION = 3

@@ -131,11 +131,11 @@ def test_the_tolerance_decides_what_is_stationary(sim, rng):
     assert split_regimes(log, drift_tolerance=0.5)["state"].tolist() == ["drift"]
 
 
-@pytest.mark.parametrize(("amplitude", "state"), [(1.5, "stationary"), (10, "oscillation")])
-def test_a_daily_cycle_is_not_cut_into_days(sim, rng, amplitude, state):
+@pytest.mark.parametrize("amplitude", [0.5, 0.8, 1, 1.5, 10])
+def test_a_daily_cycle_is_not_cut_into_days(sim, rng, amplitude):
     wave = amplitude * np.sin(2 * np.pi * np.arange(14_400) / 1440)
     rows = split_regimes(sim.as_log(100 + wave + sim.noise(rng, 14_400, 0.5)))
-    assert rows["state"].tolist() == [state]
+    assert rows["state"].tolist() == ["stationary"]
 
 
 def test_a_shutdown_a_frozen_sensor_a_surge_and_a_spike(sim, rng):

@@ -15,7 +15,6 @@ from pipefit.laws.estimation.candidates import (
     FEWEST_TO_TEST,
     Candidate,
     Evidence,
-    try_family,
     try_kernel,
 )
 from pipefit.laws.estimation.confidence_intervals import (
@@ -25,7 +24,7 @@ from pipefit.laws.estimation.confidence_intervals import (
 )
 from pipefit.laws.estimation.effective_size import information
 from pipefit.laws.estimation.grouped_data import cells_of
-from pipefit.laws.estimation.model_selection import QUICK, THOROUGH, choose, verdict_text
+from pipefit.laws.estimation.model_selection import QUICK, THOROUGH, choose, judged, verdict_text
 from pipefit.laws.families.normal import Constant
 from pipefit.laws.families.parametric import Parametric
 from pipefit.laws.registry import check_family
@@ -150,7 +149,7 @@ def _fit(
 
 
 def _try(family: str, evidence: Evidence) -> Candidate:
-    return try_kernel(evidence) if family == "kde" else try_family(family, evidence)
+    return try_kernel(evidence) if family == "kde" else judged(family, evidence)
 
 
 def _pinned(family: str, evidence: Evidence) -> tuple[Candidate, str]:
@@ -200,7 +199,7 @@ def _warnings(chosen: Candidate, evidence: Evidence) -> Iterator[str]:
         yield f"Beware of this law: {chosen.objection}."
     elif chosen.verdict == "untested" and sample.n >= FEWEST_TO_TEST:
         yield chosen.note
-    if chosen.verdict == "rejected" and chosen.misfit < _SLIGHT_MISFIT:
+    if chosen.verdict == "rejected" and chosen.misfit < _SLIGHT_MISFIT and not chosen.objection:
         yield (
             f"The misfit is only {chosen.misfit:.2g}: so many values reject any family. "
             "Judge the law by its tails."

@@ -9,13 +9,16 @@ from numpy.typing import ArrayLike
 
 from pipefit.arrays import Array
 from pipefit.errors import InputError
+from pipefit.laws.estimation.record_quantiles import quantile_miss
 from pipefit.laws.kernel.law import KernelLaw
 from pipefit.laws.sample import Bounds, Sample, check_bounds, make_sample
+from pipefit.readers.parsing.text import Cells
 
 # Up to this many kernels are stored as they are. Of more, those within this share of their
 # width of each other become one, of the same mass, mean and variance.
 _FEW_KERNELS = 64
 _MERGE_WITHIN = 0.3
+_NARROWING = 0.7 ** np.arange(10)
 
 
 def kde(
@@ -36,8 +39,13 @@ def kde(
     return kde_of_sample(make_sample(values, weights=weights, resolution=resolution), bounds)
 
 
-def kde_of_sample(sample: Sample, bounds: Bounds = None) -> KernelLaw:
-    """`kde` of a sample that is already described."""
+def kde_of_sample(
+    sample: Sample, bounds: Bounds = None, followed: Cells | None = None
+) -> KernelLaw:
+    """`kde` of a sample that is already described.
+
+    With the sample's cells as `followed`, the kernels narrow until the quantiles are its own.
+    """
     from pipefit.laws.kernel.bandwidth import Search
     from pipefit.laws.kernel.binning import make_cells
 
@@ -52,20 +60,24 @@ def kde_of_sample(sample: Sample, bounds: Bounds = None) -> KernelLaw:
     cells = make_cells(sample, lower, upper)
     search = Search(cells, sample, (lower - mean) / std, (upper - mean) / std)
     best, scores = search.best()
-    centres, shares, widths = _merged(
-        cells.centres, cells.weights, search.widths(best.bandwidth, best.factors)
-    )
-    return KernelLaw(
-        best.kernel,
-        best.bandwidth * std,
-        mean + centres * std,
-        shares,
-        widths * std,
-        adaptive=bool(np.ptp(best.factors) > 0),
-        lower=lower,
-        upper=upper,
-        scores={name: score - math.log(std) for name, score in scores.items()},
-    )
+    for bandwidth in best.bandwidth * _NARROWING:
+        centres, shares, widths = _merged(
+            cells.centres, cells.weights, search.widths(bandwidth, best.factors)
+        )
+        law = KernelLaw(
+            best.kernel,
+            float(bandwidth) * std,
+            mean + centres * std,
+            shares,
+            widths * std,
+            adaptive=bool(np.ptp(best.factors) > 0),
+            lower=lower,
+            upper=upper,
+            scores={name: score - math.log(std) for name, score in scores.items()},
+        )
+        if followed is None or not quantile_miss(law, sample, followed):
+            break
+    return law
 
 
 def _merged(centres: Array, weights: Array, widths: Array) -> tuple[Array, Array, Array]:

@@ -11,14 +11,17 @@ from numpy.typing import ArrayLike
 
 from pipefit.arrays import Array
 from pipefit.errors import InputError
-from pipefit.series.sampling.dependence import correlation_time, weighted_size
+from pipefit.series.sampling.dependence import correlation_time, weighted_size, without_bursts
 from pipefit.series.sampling.resolution import find_resolution
+from pipefit.series.sampling.time_index import times_of
 from pipefit.series.sampling.weights import time_weights
 
 Bounds = tuple[float | None, float | None] | None
 
 OPEN = (-math.inf, math.inf)
 _CHUNK = 1 << 16
+# A log of two months, and of so many readings, shows the ways in which its line is run.
+_LONG_RECORD, _MANY_READINGS = 60 * 86400.0, 200
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,7 +31,8 @@ class Sample:
     `std` has the divisor n - 1, and `correlation_time` is in readings. A histogram has `edges`;
     its `values` are then the midpoints of all its bins, its `weights` their counts (some may be
     0) and its `resolution` the usual width of a bin. `edges` are finite; `stated_ends` are the
-    outer two as they were given.
+    outer two as they were given. A `representative` log has run for long enough, or has repeated
+    itself often enough, to show where its values lie, however few independent ones it is worth.
     """
 
     values: Array = field(repr=False)
@@ -45,6 +49,7 @@ class Sample:
     edges: Array | None = field(default=None, repr=False)
     stated_ends: tuple[float, float] = field(default=OPEN, repr=False)
     warnings: tuple[str, ...] = ()
+    representative: bool = False
 
 
 def make_sample(
@@ -53,12 +58,13 @@ def make_sample(
     weights: ArrayLike | None = None,
     resolution: float | None = None,
     dependent: bool = False,
+    duration: float = 0.0,
 ) -> Sample:
     """Check and describe `values`. Missing values, and those of weight 0, are left out.
 
-    A Series with a DatetimeIndex is a log: it is dependent, and unless `weights` are given, each
+    A Series indexed by time is a log: it is dependent, and unless `weights` are given, each
     reading counts for as long as it was held. `resolution` is the rounding step, in the values'
-    unit: None finds it, and 0 says that there is none.
+    unit: None finds it, and 0 says that there is none. `duration` is a log's valid time, in s.
     """
     x = as_numbers(values, "values")
     w = None if weights is None else _weights(weights, x)
@@ -68,6 +74,7 @@ def make_sample(
         if (np.diff(seconds) < 0).any():
             order = np.argsort(seconds, kind="stable")
             seconds, x, w = seconds[order], x[order], None if w is None else w[order]
+        duration = seconds[-1]
         if w is None:
             w = _holds(seconds, x)
             if shared := np.count_nonzero(np.diff(seconds) == 0):
@@ -98,13 +105,14 @@ def make_sample(
     if w is not None and w.max() - w.min() <= 1e-9 * w.max():
         w = None
 
-    time = correlation_time(x) if dependent else 1.0
+    paced, held = without_bursts(x, w) if dependent and w is not None else (x, w)
+    time = correlation_time(paced) if dependent else 1.0
     mean, std = (low, 0.0) if low == high else _moments(x, w, len(x))
     return Sample(
         values=x,
         weights=w,
         n=len(x),
-        n_effective=len(x) / time if w is None else weighted_size(w / w.max(), time),
+        n_effective=len(x) / time if held is None else weighted_size(held / held.max(), time),
         mean=mean,
         std=std,
         min=low,
@@ -113,6 +121,7 @@ def make_sample(
         dependent=dependent,
         correlation_time=time,
         warnings=tuple(warnings),
+        representative=bool(duration >= _LONG_RECORD and len(x) >= _MANY_READINGS),
     )
 
 
@@ -257,10 +266,7 @@ def _step(resolution: Any) -> float:
 
 
 def _seconds(values: Any) -> Array | None:
-    """The times of a Series with a DatetimeIndex; None for anything else."""
-    index: Any = getattr(values, "index", None)
-    if getattr(getattr(index, "dtype", None), "kind", None) != "M":
+    """The times of a Series that is indexed by them; None for anything else."""
+    if (index := times_of(values)) is None or not len(index):
         return None
-    if index.hasnans:
-        raise InputError("some values have no time (NaT in the index): drop those rows.")
-    return np.asarray((index - index.min()) / np.timedelta64(1, "s")) if len(index) else None
+    return np.asarray((index - index.min()) / np.timedelta64(1, "s"))

@@ -74,6 +74,9 @@ class LawRow(_Sample, Attributes, total=False):
         list[float] | Null, "Values at standard normal scores -8 to 8, in steps of 0.05."
     ]
     pipefit_version: Annotated[str, "The release that fitted the law."]
+    trend: Annotated[
+        float | Null, "The change a year of yearly extremes, whose law is then the coming year's."
+    ]
     missing_months: Annotated[list[str] | Null, "The months of a season that the log lacks."]
     without_excursion: Annotated[
         str | Null,

@@ -31,6 +31,8 @@ class RegimeRow(TypedDict, total=False):
     spikes: Annotated[int | Null, "Readings that are left out of the regime's law."]
     drift: Annotated[float | Null, "How far a fitted line moves from start to end, in MPa."]
     drift_ratio: Annotated[float | Null, "The size of the drift over the scatter about that line."]
+    period_s: Annotated[float | Null, "A day or a week, if the stretch repeats itself so."]
+    swing: Annotated[float | Null, "From the lowest to the highest of that cycle, in MPa."]
     correlation_time: Annotated[float | Null, "The integrated correlation time, in readings."]
     n_effective: Annotated[float | Null, "The number of independent readings that it is worth."]
     adf_statistic: Annotated[float | Null, "The augmented Dickey-Fuller statistic."]
@@ -76,6 +78,7 @@ class OperationRow(TypedDict, total=False):
     excursion_time: Annotated[datetime | Null, "When the highest was read, if it stands alone."]
     excursion_file: Annotated[str | Null, "The raw file that holds it."]
     excursion_line: Annotated[int | Null, "Its line there."]
+    unit_change: Annotated[datetime | Null, "When the log steps as if its unit had changed."]
 
 
 class CycleRow(TypedDict, total=False):
@@ -97,6 +100,14 @@ class ExtremeRow(TypedDict, total=False):
     law_id: Annotated[str, "That law."]
     time: Annotated[datetime, "When the value was read."]
     value: Annotated[float, "The value, in the series' unit."]
+
+
+class FaultRow(TypedDict, total=False):
+    """Readings of a temperature sensor that no law counts: leaps that the ground cannot make."""
+
+    series_id: SeriesId
+    time: Annotated[datetime, "When the value was read."]
+    value: Annotated[float, "The value, in degC."]
 
 
 class PeakRow(TypedDict, total=False):
@@ -149,6 +160,7 @@ MODES = Table("modes", ModeRow)
 OPERATION = Table("operation", OperationRow)
 CYCLES = Table("cycles", CycleRow)
 EXTREMES = Table("extremes", ExtremeRow)
+FAULTS = Table("faults", FaultRow)
 PEAKS = Table("peaks", PeakRow)
 SEASONAL_MODELS = Table("seasonal_models", SeasonalModelRow)
 TRACES = Table("traces", TraceRow)
@@ -159,6 +171,7 @@ TABLES: tuple[Table[Any], ...] = (
     OPERATION,
     CYCLES,
     EXTREMES,
+    FAULTS,
     PEAKS,
     SEASONAL_MODELS,
     TRACES,

@@ -7,7 +7,7 @@ import numpy as np
 from pipefit.arrays import Array, IntArray
 from pipefit.series.log import Log
 
-_UNITS = {"day": "D", "month": "M", "year": "Y"}
+_UNITS = {"day": "D", "month": "M", "year": "M"}
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,10 +28,15 @@ class Periods:
         return self.held / np.diff(self.bounds)
 
 
-def periods_of(log: Log, period: str) -> Periods:
-    """Divide a log by "day", "month" or "year". A hold that crosses a bound is shared out."""
+def periods_of(log: Log, period: str, first_month: int = 0) -> Periods:
+    """Divide a log by "day", "month" or "year". A hold that crosses a bound is shared out.
+
+    A year begins with `first_month`, from 0.
+    """
     first, last = (log.times[k].to_datetime64().astype(f"M8[{_UNITS[period]}]") for k in (0, -1))
-    starts = np.arange(first, last + 2)
+    length = 12 if period == "year" else 1
+    first -= (first.astype(np.int64) - first_month) % length
+    starts = np.arange(first, last + length + 1, length)
     bounds = (starts.astype("M8[s]") - log.origin.to_datetime64()) / np.timedelta64(1, "s")
     edges = np.searchsorted(log.seconds, bounds)
     previous = np.maximum(edges - 1, 0)

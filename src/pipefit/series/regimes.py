@@ -14,12 +14,15 @@ from pipefit.durations import seconds
 from pipefit.errors import InputError
 from pipefit.series.change_points.changes import Changes, find_changes
 from pipefit.series.log import Log
+from pipefit.series.operation.cyclic_stretches import Cycles
+from pipefit.series.operation.demand_cycles import find_cycles
 from pipefit.series.operation.states import DRIFT_TOLERANCE, Rules, joins, measure, name_states
 from pipefit.series.sampling.outages import find_frozen, find_gaps, shortest_gap
+from pipefit.series.sampling.time_index import times_of
 from pipefit.series.spikes import find_spikes
 
 _COLUMNS = ["start", "end", "n", "mean", "std", "stationary", "state"]
-_COLUMNS += ["min", "max", "spikes", "drift", "drift_ratio"]
+_COLUMNS += ["min", "max", "spikes", "drift", "drift_ratio", "period_s", "swing"]
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,6 +67,9 @@ def split_regimes(
     rules = Rules(int(min_samples), seconds(min_duration), float(drift_tolerance))
     log = Log.of(*_readings(series), hold)
     split = split_log(log, rules)
+    if series.index.dtype.kind == "m":
+        for end in ("start", "end"):
+            split.rows[end] -= pd.Timestamp(0)
     split.rows.attrs = {
         "penalty": split.penalty,
         "block": split.block,
@@ -75,13 +81,12 @@ def split_regimes(
 
 
 def _readings(series: pd.Series) -> tuple[pd.DatetimeIndex, Array]:
-    if not isinstance(series, pd.Series) or not isinstance(series.index, pd.DatetimeIndex):
+    if not isinstance(series, pd.Series) or (times := times_of(series)) is None:
         raise InputError(
             "split_regimes takes a pandas Series with a DatetimeIndex. From the frame that "
             "pipefit.read gives, pass one series as frame.set_index('time')['value']."
         )
-    if series.index.hasnans:
-        raise InputError("some readings have no time (NaT in the index): drop those rows.")
+    series = series.set_axis(times)
     if not series.index.is_monotonic_increasing:
         series = series.sort_index(kind="stable")
     try:
@@ -123,21 +128,25 @@ def split_log(log: Log, rules: Rules) -> Split:
         calm, log.weights, fixed, log.resolution, rules.min_samples, rules.min_duration
     )
     del calm
+    cycles = Cycles(log, find_cycles(log))
+    changes, spikes = cycles.applied(changes, fixed), cycles.true_spikes(spikes)
 
-    edges, states = _joined(log, changes, spikes, gaps, rules)
+    edges, states = _joined(log, changes, spikes, gaps, rules, cycles)
     spikes = spikes[(states == "stationary")[np.searchsorted(edges, spikes, "right") - 1]]
     rows = _rows(log, edges, states, spikes)
+    rows["period_s"], rows["swing"] = cycles.of_stretches(edges)
     return Split(_with_gaps(log, rows, gaps, rules), spikes, changes.penalty, changes.block)
 
 
 def _joined(
-    log: Log, changes: Changes, spikes: IntArray, gaps: IntArray, rules: Rules
+    log: Log, changes: Changes, spikes: IntArray, gaps: IntArray, rules: Rules, cycles: Cycles
 ) -> tuple[IntArray, np.ndarray]:
     """The edges and states that are left once the pieces of each drift or transient are one."""
     edges, stirred = changes.edges, changes.unsettled
     while True:
         pieces = measure(log, edges, spikes)
-        states = name_states(log, pieces, _lengths(log, edges, gaps), stirred, rules)
+        lengths, periods = _lengths(log, edges, gaps), cycles.of_stretches(edges)[0]
+        states = name_states(log, pieces, lengths, stirred, periods, rules)
         opens = np.append(True, ~joins(log, pieces, states) | np.isin(edges[1:-1], gaps))
         if opens.all():
             return edges, states

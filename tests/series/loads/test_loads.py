@@ -49,7 +49,7 @@ def test_peaks_are_those_of_pandas(period, rule):
     series = pd.Series(np.random.default_rng(0).normal(size=len(times)), times)
     log = log_of(series)
     assert log.values[period_peaks(log, period)].tolist() == series.resample(rule).max().tolist()
-    lows = log.values[period_peaks(log, period, -1)]
+    lows = log.values[period_peaks(log_of(-series), period)]
     assert lows.tolist() == series.resample(rule).min().tolist()
 
 

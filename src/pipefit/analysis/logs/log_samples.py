@@ -11,11 +11,20 @@ from pipefit.laws.sample import Sample, make_sample
 from pipefit.schemas.laws import LawRow
 from pipefit.schemas.timeseries import TRACES, TraceRow
 from pipefit.series.log import DAY, Log
+from pipefit.series.sensor_faults import find_faults
 
 _TRACE_SPANS = 2000
 
 
 def log_of(data: SeriesData) -> Log:
+    """The readings that count: without those that are excluded, and a thermometer's faults."""
+    times, values, faults = screened(data)
+    values = np.where(faults, np.nan, values) if faults.any() else values
+    return Log.of(times, values, data.regimes.max_hold)
+
+
+def screened(data: SeriesData) -> tuple[pd.DatetimeIndex, Array, BoolArray]:
+    """The times, the values with NaN for those that are excluded, and which are faults."""
     times = pd.DatetimeIndex(data.frame["time"])
     values = data.frame["value"].to_numpy(float)
     if spans := data.settings.exclude:
@@ -26,7 +35,12 @@ def log_of(data: SeriesData) -> Log:
                 f"to {times[-1]:%Y-%m-%d %H:%M} UTC. Narrow it in pipefit.toml."
             )
         values = np.where(excluded, np.nan, values)
-    return Log.of(times, values, data.regimes.max_hold)
+    faults = np.zeros(len(values), bool)
+    if data.kind == "temperature":
+        valid = np.isfinite(values)
+        seconds = (times - times[0]).total_seconds().to_numpy()
+        faults[valid] = find_faults(seconds[valid], values[valid])
+    return times, values, faults
 
 
 def warn_of_idle_exclusions(data: SeriesData, findings: Findings) -> None:
@@ -41,7 +55,9 @@ def warn_of_idle_exclusions(data: SeriesData, findings: Findings) -> None:
 def sample_of(log: Log, readings: slice | IntArray | BoolArray = slice(None)) -> Sample:
     """Some of a log's readings, as a time-weighted, dependent sample."""
     values, weights = log.values[readings], log.weights[readings]
-    return make_sample(values, weights=weights, resolution=log.resolution, dependent=True)
+    return make_sample(
+        values, weights=weights, resolution=log.resolution, dependent=True, duration=weights.sum()
+    )
 
 
 def extent(log: Log, readings: slice | IntArray | BoolArray = slice(None)) -> LawRow:

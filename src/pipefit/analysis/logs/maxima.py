@@ -6,6 +6,8 @@ import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
+import numpy as np
+
 from pipefit.analysis.findings import Findings, described
 from pipefit.analysis.logs.log_samples import spoken
 from pipefit.arrays import IntArray
@@ -17,9 +19,9 @@ from pipefit.laws.fitting import Fit, fit_sample
 from pipefit.laws.sample import check_bounds, make_sample
 from pipefit.schemas.laws import LawRow
 from pipefit.schemas.timeseries import EXTREMES, PEAKS, ExtremeRow, PeakRow
-from pipefit.series.loads.block_maxima import period_peaks
+from pipefit.series.loads.block_maxima import clear_trend, period_peaks, seasonal_peaks
 from pipefit.series.loads.peaks_over_threshold import YearlyPeaks, yearly_peaks
-from pipefit.series.log import Log
+from pipefit.series.log import YEAR, Log
 from pipefit.terms import Period, Scope
 
 Bounds = tuple[float, float] | None
@@ -69,9 +71,24 @@ def add_yearly_extremes(
 ) -> None:
     """Yearly highs and lows. They come in their season, so no shorter period stands in."""
     for scope, sign, family in _ENDS:
-        readings = period_peaks(log, "year", sign)
-        extremes = _Extremes("year", _fitted(log, readings, family, bounds), readings)
-        _add(log, findings, prefix, scope, extremes, columns)
+        readings, own = seasonal_peaks(log, sign), LawRow()
+        years, values = log.seconds[readings] / YEAR, log.values[readings]
+        # The first such extreme that is due after the record ends.
+        since = years[-1] if len(years) else 0.0
+        coming = since + math.floor(log.seconds[-1] / YEAR - since) + 1
+        if trend := clear_trend(years, values, coming):
+            sample = make_sample(np.clip(trend.values, *check_bounds(bounds)), resolution=0.0)
+            fit = fit_sample(sample, bounds=bounds, families=(family, "gev"))
+            due = log.origin.year + log.origin.day_of_year / 366 + coming
+            warning = (
+                f"The yearly {scope} has a trend of {trend.slope:+.3g} degC a year (standard error "
+                f"{trend.error:.2g}). The law is that of the coming year, {math.floor(due)}, and "
+                "not of later ones."
+            )
+            own = LawRow(trend=trend.slope, warnings=[warning])
+        else:
+            fit = _fitted(log, readings, family, bounds)
+        _add(log, findings, prefix, scope, _Extremes("year", fit, readings), own, columns)
 
 
 def _maxima(log: Log, bounds: Bounds, ceiling: float | None) -> Iterator[_Extremes]:

@@ -1,5 +1,7 @@
 """A pressure log: its overall law, regimes, modes, maxima and cycles."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from pipefit.analysis.correlations import add_correlation
@@ -18,6 +20,7 @@ from pipefit.analysis.logs.record_limits import limits_of, season_text
 from pipefit.analysis.logs.unchanged_regimes import Unchanged
 from pipefit.analysis.series_data import SeriesData
 from pipefit.arrays import IntArray
+from pipefit.laws.result import Fit
 from pipefit.laws.sample import Sample
 from pipefit.schemas.laws import LawRow
 from pipefit.schemas.timeseries import (
@@ -38,6 +41,8 @@ from pipefit.series.operation.modes import group_modes
 from pipefit.series.operation.states import DRIFT_TOLERANCE, Rules
 from pipefit.series.operation.stationarity import stationarity_tests
 from pipefit.series.regimes import Split, split_log
+
+_SHOWS_A_CYCLE = 50
 
 
 def analyse(data: SeriesData, findings: Findings) -> None:
@@ -121,7 +126,7 @@ def _examine(stretch: RegimeRow, sample: Sample, share: float, findings: Finding
     if stretch["stationary"]:
         stretch["law_id"] = findings.add_law(
             f"regime/{stretch['start'].replace(tzinfo=None).isoformat()}",
-            findings.fit(sample, thorough=False),
+            _steady_fit(sample, [stretch], findings),
             "regime",
             LawRow(
                 reference_period="point_in_time",
@@ -132,6 +137,13 @@ def _examine(stretch: RegimeRow, sample: Sample, share: float, findings: Finding
         )
 
 
+def _steady_fit(sample: Sample, regimes: list[RegimeRow], findings: Findings) -> Fit:
+    """A cycle has a shape of its own, which its record shows. Noise gets a simple family."""
+    if any(row["period_s"] > 0 for row in regimes):
+        return findings.fit(replace(sample, representative=sample.n >= _SHOWS_A_CYCLE))
+    return findings.fit(sample, thorough=False)
+
+
 def _add_modes(log: Log, regimes: list[tuple[RegimeRow, IntArray]], findings: Findings) -> None:
     means, stds = np.array([(row["mean"], row["std"]) for row, _ in regimes]).T
     modes = group_modes(means, stds)
@@ -139,9 +151,8 @@ def _add_modes(log: Log, regimes: list[tuple[RegimeRow, IntArray]], findings: Fi
         members = [regimes[k] for k in np.flatnonzero(modes == mode)]
         readings = np.concatenate([readings for _, readings in members])
         sample, columns = sample_of(log, readings), extent(log, readings)
-        law_id = findings.add_law(
-            f"mode/{mode}", findings.fit(sample, thorough=False), "mode", columns
-        )
+        fit = _steady_fit(sample, [row for row, _ in members], findings)
+        law_id = findings.add_law(f"mode/{mode}", fit, "mode", columns)
         findings.add(
             MODES,
             ModeRow(

@@ -12,6 +12,7 @@ from pipefit.errors import InputError
 from pipefit.schemas.timeseries import OperationRow
 from pipefit.series.loads.record_limits import Excursion, lone_excursion, share_at_top
 from pipefit.series.log import Log
+from pipefit.series.unit_changes import find_unit_change
 
 # A valve lifts a little above its set pressure, and a transmitter errs.
 RELIEF_SLACK = 0.02
@@ -47,6 +48,9 @@ def limits_of(log: Log, data: SeriesData) -> Limits:
             "its maximum. The transmitter may be at the top of its span, and the true pressure "
             "higher. If a relief valve holds it there, set relief_pressure."
         )
+    if change := find_unit_change(log.values, temperature=False):
+        columns["unit_change"] = log.times[change.reading]
+        warnings.append(change.text("the log", columns["unit_change"]))
     if excursion := lone_excursion(log):
         file, line = data.place(excursion.time)
         columns |= {

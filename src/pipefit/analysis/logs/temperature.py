@@ -12,23 +12,27 @@ from pipefit.analysis.logs.log_samples import (
     extent,
     log_of,
     sample_of,
+    screened,
     warn_of_idle_exclusions,
     warn_of_outages,
 )
 from pipefit.analysis.logs.maxima import add_yearly_extremes
+from pipefit.analysis.logs.record_limits import reading_at
 from pipefit.analysis.series_data import SeriesData
 from pipefit.arrays import Array
 from pipefit.laws.fitting import fit_sample
 from pipefit.laws.sample import Sample
 from pipefit.schemas.laws import LawRow
-from pipefit.schemas.timeseries import SEASONAL_MODELS, SeasonalModelRow
+from pipefit.schemas.timeseries import FAULTS, SEASONAL_MODELS, FaultRow, SeasonalModelRow
 from pipefit.series.loads.record_limits import missing_months
 from pipefit.series.log import DAY, YEAR, Log
 from pipefit.series.sampling.outages import find_frozen
 from pipefit.series.seasons import SEASONS, Calendar, SeasonalModel, calendar_of, fit_seasons
+from pipefit.series.unit_changes import find_unit_change
 
 # Uneven cover of the year is corrected once it moves the mean or the sd by this many sd.
 _MATERIAL = 0.05
+_MOST_NAMED = 3
 # Ground may hold one reading for days, so a frozen run must last a week (a 24th of this).
 _FROZEN_SCALE = 24 * 7 * DAY
 
@@ -38,6 +42,7 @@ def analyse(data: SeriesData, findings: Findings) -> None:
     warn_of_idle_exclusions(data, findings)
     depths = data.frame["depth"].dropna() if "depth" in data.frame else ()
     columns: LawRow = {"depth": float(next(iter(depths)))} if len(depths) else {}
+    columns["warnings"] = _add_faults(data, findings)
     if not len(log.values):
         findings.add_law("overall", findings.fit(sample_of(log)), "overall", columns)
         return
@@ -83,6 +88,30 @@ def analyse(data: SeriesData, findings: Findings) -> None:
     frozen = find_frozen(log, data.regimes.min_samples, _FROZEN_SCALE)
     warn_of_outages(log, sum(log.weights[start:stop].sum() for start, stop in frozen), findings)
     add_trace(log, findings)
+
+
+def _add_faults(data: SeriesData, findings: Findings) -> list[str]:
+    """Record the sensor's faults, and return the warnings on them and on a change of unit."""
+    times, values, faults = screened(data)
+    valid, warnings = np.isfinite(values), []
+    if change := find_unit_change(values[valid], temperature=True):
+        warnings.append(change.text("the log", times[valid][change.reading]))
+    for time, value in zip(times[faults], values[faults], strict=True):
+        findings.add(FAULTS, FaultRow(time=time, value=value))
+    if count := np.count_nonzero(faults):
+        firsts = np.flatnonzero(faults & ~np.append(False, faults[:-1]))
+        named = "; ".join(
+            f"{values[k]:.4g} degC at {reading_at(times[k], *data.place(times[k]))}"
+            for k in firsts[:_MOST_NAMED]
+        )
+        warnings.append(
+            f"{count:,} of the readings {'are faults' if count > 1 else 'is a fault'} of the "
+            f"sensor, leaps that the ground cannot make, and left out of the laws: {named}"
+            f"{'; and more' * (len(firsts) > _MOST_NAMED)}. The table `faults` has each."
+        )
+    for warning in warnings:
+        findings.warn(warning)
+    return warnings
 
 
 def _unseen(calendar: Calendar, months: range | tuple[int, ...]) -> str:

@@ -46,4 +46,4 @@ class Unchanged:
 
 
 def _signature(stretch: RegimeRow) -> tuple[Any, ...]:
-    return tuple(picked(stretch, *_SIGNATURE).values())
+    return *picked(stretch, *_SIGNATURE).values(), (stretch["period_s"] or 0) > 0

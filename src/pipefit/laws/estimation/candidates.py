@@ -24,7 +24,7 @@ from pipefit.laws.registry import PARAMETRIC
 from pipefit.laws.sample import OPEN, Sample
 from pipefit.terms import FitVerdict
 
-_LEVEL = 0.05
+LEVEL = 0.05
 # Fewer values give no law, and fewer than the second no test and no choice.
 FEWEST_TO_FIT, FEWEST_TO_TEST = 5, 8
 # The chance below which a sample's own extreme counts as one that the law denies.
@@ -32,6 +32,8 @@ _OUTLANDISH = 5e-4
 # The probability that a law may put beyond an outer edge of a histogram.
 _MOST_SPILLED = 0.1
 _MOST_COMPONENTS = 4
+# A test on this many effective values sees any misfit that shows by eye.
+_STRONG_TEST = 300
 VALUES_PER_PARAMETER = 10
 # The misfit of a kernel estimate is looked for at about this many places.
 _KERNEL_PROBES = 250
@@ -46,6 +48,11 @@ class Evidence:
     known: Information
     bounds: tuple[float, float]
     thorough: bool
+
+    @property
+    def follows_record(self) -> bool:
+        """Whether a long log swings too slowly for a test, so that its quantiles must judge."""
+        return self.sample.representative and self.known.shape_size < _STRONG_TEST
 
 
 @dataclass(frozen=True, eq=False)
@@ -112,7 +119,7 @@ def try_family(family: str, evidence: Evidence, aic_to_beat: float = math.inf) -
         p_value, verdict = math.nan, "untested"
     else:
         p_value = deciding.p_value
-        verdict = "accepted" if p_value >= _LEVEL else "rejected"
+        verdict = "accepted" if p_value >= LEVEL else "rejected"
     denied = _denied_extreme(sample, seen, cells) or _spill(law, sample)
     return Candidate(
         family,
@@ -132,7 +139,8 @@ def try_kernel(evidence: Evidence) -> Candidate:
     from pipefit.laws.kernel_estimate import kde_of_sample
 
     try:
-        law = kde_of_sample(evidence.sample, evidence.bounds)
+        followed = evidence.cells if evidence.sample.representative else None
+        law = kde_of_sample(evidence.sample, evidence.bounds, followed)
     except InputError as fault:
         return Candidate("kde", objection=str(fault))
     seen = compare(law, evidence.cells, 2 * len(evidence.cells) // _KERNEL_PROBES | 1)

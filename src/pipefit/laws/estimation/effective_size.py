@@ -17,7 +17,7 @@ from pipefit.arrays import Array
 from pipefit.laws.estimation.grouped_data import Cells
 from pipefit.laws.families.parametric import normal_logpdf
 from pipefit.laws.sample import Sample
-from pipefit.series.sampling.dependence import correlation_time, weighted_size
+from pipefit.series.sampling.dependence import correlation_time, weighted_size, without_bursts
 
 ORDERS = np.arange(1, 25)
 _NORMS = np.sqrt(factorial(ORDERS))
@@ -54,17 +54,19 @@ class Information:
 def information(sample: Sample, cells: Cells) -> Information:
     if not sample.dependent or len(cells) < 2:
         return Information(sample.n_effective, np.full(len(ORDERS), sample.n_effective))
-    n = sample.n
-    weights = None if sample.weights is None else sample.weights / sample.weights.sum()
+    values, weights = sample.values, sample.weights
+    if weights is not None:
+        values, weights = without_bursts(values, weights / weights.sum())
+    n = len(values)
     size = n if weights is None else 1 / float(weights @ weights)
 
     # Each cell gets the mean normal score of its share.
     edges = ndtri(cells.cumulative)
     cell_scores = -np.diff(np.exp(normal_logpdf(edges))) / np.maximum(cells.shares, 1e-12)
     cell_scores = np.clip(cell_scores, -6, 6)
-    scores = np.interp(sample.values, cells.points, cell_scores)
+    scores = np.interp(values, cells.points, cell_scores)
     products = _lagged_products(scores - scores.mean())
-    rho = products[1:] / products[0]
+    rho = products[1:] / (products[0] or 1.0)
     if cells.step and len(cells) < _FINE:
         rho = _before_rounding(rho, edges[1:-1], cell_scores, cells.shares)
 

@@ -8,12 +8,14 @@ from dataclasses import replace
 
 from pipefit.laws.estimation.candidates import (
     FEWEST_TO_TEST,
+    LEVEL,
     VALUES_PER_PARAMETER,
     Candidate,
     Evidence,
     try_family,
     try_kernel,
 )
+from pipefit.laws.estimation.record_quantiles import quantile_miss
 from pipefit.laws.sample import OPEN
 from pipefit.terms import in_prose
 
@@ -28,6 +30,8 @@ _CLEAR_LEAD = 6.0
 _WEAK_TEST = 20
 # The misfit that such a test may not excuse, in a whole record and in a steady stretch of one.
 _GROSS, _GROSS_IN_A_STRETCH = 0.05, 0.2
+# The misfit that no test of a log may excuse.
+_PLAIN = 0.1
 
 
 def choose(
@@ -39,7 +43,7 @@ def choose(
     tried: dict[str, Candidate] = {}
     aic_to_beat = math.inf
     for name in (name for name in families if name not in _RICH):
-        tried[name] = _judged(name, evidence, aic_to_beat)
+        tried[name] = judged(name, evidence, aic_to_beat)
         # A log has thousands of stretches, and testing a rival that cannot win is half their cost.
         if name == families[0] and tried[name].adequate and not evidence.thorough:
             aic_to_beat = tried[name].aic - _CLEAR_LEAD
@@ -65,7 +69,7 @@ def choose(
             objection = f"it needs {needed} independent values, or their worth"
             tried[name] = Candidate(name, objection=objection)
             continue
-        rich = _judged(name, evidence)
+        rich = judged(name, evidence)
         if rich.adequate and _ends_without_cause(rich, tried.values(), evidence.bounds[1]):
             objection = "it gives the values an upper end, on too little evidence"
             rich = replace(rich, objection=objection)
@@ -90,17 +94,21 @@ def nearest(candidates: Iterable[Candidate]) -> Candidate:
     return min(candidates, key=lambda candidate: (math.isnan(candidate.p_value), candidate.misfit))
 
 
-def _judged(family: str, evidence: Evidence, aic_to_beat: float = math.inf) -> Candidate:
+def judged(family: str, evidence: Evidence, aic_to_beat: float = math.inf) -> Candidate:
     """A long record of few slow swings cannot reject a law, however plainly it differs."""
-    candidate = try_family(family, evidence, aic_to_beat)
+    candidate, sample = try_family(family, evidence, aic_to_beat), evidence.sample
+    if candidate.law is None or not candidate.adequate:
+        return candidate
+    if sample.representative and evidence.thorough:
+        size = math.inf if evidence.follows_record else evidence.known.shape_size
+        if objection := quantile_miss(candidate.law, sample, evidence.cells, size):
+            return replace(candidate, objection=objection, verdict="rejected")
     # The second limit is Kolmogorov's, for as many independent values.
-    limit = max(
-        _GROSS if evidence.thorough else _GROSS_IN_A_STRETCH, 1.36 / math.sqrt(evidence.sample.n)
-    )
     weak = evidence.known.shape_size < _WEAK_TEST or candidate.verdict == "untested"
-    if candidate.adequate and weak and candidate.misfit > limit:
+    gross = (_GROSS if weak else _PLAIN) if evidence.thorough else _GROSS_IN_A_STRETCH
+    if (weak or sample.dependent) and candidate.misfit > max(gross, 1.36 / math.sqrt(sample.n)):
         objection = f"it misses the sample by {candidate.misfit:.0%} of the probability"
-        return replace(candidate, objection=objection)
+        return replace(candidate, objection=objection, verdict="untested")
     return candidate
 
 
@@ -112,7 +120,7 @@ def _ends_without_cause(rich: Candidate, simpler: Iterable[Candidate], bound: fl
 
 def _standing(candidate: Candidate) -> str:
     """Why a family is adequate or not, as the start of a sentence."""
-    if candidate.objection and candidate.verdict != "rejected":
+    if candidate.objection and not candidate.p_value < LEVEL:
         objection = candidate.objection.rstrip(".")
         return f"The {in_prose(candidate.family)} law is set aside, as {objection}"
     return verdict_text(candidate)
@@ -122,6 +130,8 @@ def verdict_text(candidate: Candidate) -> str:
     """The outcome of the deciding test, as the start of a sentence."""
     if candidate.verdict == "untested":
         return f"The {in_prose(candidate.family)} law cannot be tested"
+    if candidate.verdict == "rejected" and not candidate.p_value < LEVEL:
+        return f"The {in_prose(candidate.family)} law is rejected, as {candidate.objection}"
     outcome = "is rejected" if candidate.verdict == "rejected" else "passes its test"
     p_value = "p < 1e-10" if candidate.p_value < 1e-10 else f"p = {candidate.p_value:.2g}"
     return f"The {in_prose(candidate.family)} law {outcome} ({p_value})"

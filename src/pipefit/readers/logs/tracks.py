@@ -14,6 +14,7 @@ from pipefit.errors import InputError
 from pipefit.readers.context import Account, at_lines
 from pipefit.readers.parsing.text import new_array
 from pipefit.readers.times.date_order import DAY
+from pipefit.series.unit_changes import find_unit_change
 
 _YEAR = 365 * DAY
 
@@ -107,4 +108,6 @@ def _in_order(same: list[Track], account: Account) -> Track:
             f"'{name}' is dated 1970 at {at_lines(lines[times < _YEAR], 3)}, as if the clock was "
             "not set. Remove those rows if they are no readings."
         )
+    if change := find_unit_change(values, account.kind == "temperature"):
+        account.warn(change.text(f"'{name}'", pd.Timestamp(times[change.reading], unit="us")))
     return replace(same[0], times=times, values=values, lines=lines)

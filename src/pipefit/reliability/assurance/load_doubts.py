@@ -92,6 +92,11 @@ def _pressure_records(trial: Trial) -> Iterator[Doubt]:
         return
     for row in trial.database().rows(OPERATION, series_id):
         highest, relief = row["highest"], row["relief_pressure"]
+        if changed := row["unit_change"]:
+            yield Doubt(
+                f"{series_id} steps at {changed:%Y-%m-%d %H:%M} UTC as if its unit had changed.",
+                "Give each part its own file and `unit`; or `exclude` the lower part.",
+            )
         if highest is None:
             yield Doubt(
                 f"{series_id} was analysed by an earlier release, which did not look for surges, "

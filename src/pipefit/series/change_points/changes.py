@@ -7,10 +7,9 @@ import numpy as np
 
 from pipefit.arrays import Array, BoolArray, IntArray
 from pipefit.series.change_points.boundaries import locate, unsettled
-from pipefit.series.change_points.contrast import FAR, Sums, describe, differ, leaps, merge
+from pipefit.series.change_points.contrast import FAR, Sums, describe, differ, merge
 from pipefit.series.change_points.search import partition, propose
 from pipefit.series.change_points.stairs import false_stairs
-from pipefit.series.log import DAY
 from pipefit.series.sampling.dependence import block_means
 from pipefit.series.spikes import sudden_steps
 
@@ -70,7 +69,7 @@ def find_changes(
         edges = cutter.settle(edges, _second_proposals(sums.values, edges, min_samples))
         if len(edges) <= count:
             break
-    edges = cutter.settle(cutter.without_stairs(cutter.without_daily_swings(edges)), [])
+    edges = cutter.settle(cutter.without_stairs(edges), [])
     cores = np.array(cutter.settled(cutter.bridge(edges)))
     cuts = np.union1d(cores, fixed)
     return Changes(cuts, ~np.isin(cuts[:-1], cores[:, 0]), levels.penalty * block * span**2, block)
@@ -148,17 +147,6 @@ class _Cutter:
         passed = np.array([edge in fixed for edge in edges])
         merge(self.sums, places, passed, np.array([np.maximum(order - 1, 0), order + 1, passed]))
         return places[passed].tolist()
-
-    def without_daily_swings(self, edges: list[int]) -> list[int]:
-        """Drop the edges between the gentle ups and downs of a daily cycle in demand."""
-        times = self.sums.seconds[edges]
-        daily = np.abs((times[2:] - times[:-2]) / DAY - 1) < 0.15
-        for k in np.flatnonzero(daily):
-            daily[k] = edges[k + 1] not in self.fixed and not leaps(self.sums, *edges[k : k + 3])
-        dropped = np.zeros(len(edges), bool)
-        for k in np.flatnonzero(daily[:-2] & daily[1:-1] & daily[2:]):
-            dropped[k + 1 : k + 4] = True
-        return np.array(edges)[~dropped].tolist()
 
     def without_stairs(self, edges: list[int]) -> list[int]:
         places, fixed = np.array(edges), np.array([edge in self.fixed for edge in edges])

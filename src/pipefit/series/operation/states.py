@@ -124,9 +124,12 @@ def _measure(seconds: Array, values: Array, weights: Array, edges: IntArray, tab
 
 
 def name_states(
-    log: Log, stretches: Stretches, seconds: Array, stirred: BoolArray, rules: Rules
+    log: Log, stretches: Stretches, seconds: Array, stirred: BoolArray, periods: Array, rules: Rules
 ) -> np.ndarray:
-    """The state of each stretch. `seconds` are their lengths; a `stirred` one is never steady."""
+    """The state of each stretch. `seconds` are their lengths; a `stirred` one is never steady.
+
+    `periods` are those of the daily or weekly cycles that they follow, or NaN.
+    """
     n = stretches.n
     lasting = seconds >= rules.min_duration
     drifts = stretches.drift_ratio > rules.drift_tolerance * np.sqrt(np.maximum(_SURE / n, 1))
@@ -134,6 +137,9 @@ def name_states(
     swings = (stretches.roughness < _SMOOTH) & cyclic
     # Scatter that comes from one or two events is no noise. A flicker of one step is.
     events = (stretches.kurtosis > _PEAKED) & (stretches.swings < np.minimum(_FEW_SWINGS, n / 50))
+    # A line through less than two periods shows the cycle, and no drift.
+    drifts &= ~(seconds < 2 * periods)
+    swings, events = swings & np.isnan(periods), events & np.isnan(periods)
     steady = ~drifts & ~swings & ~stirred & ~(events & (stretches.std > log.resolution))
     enough = n >= rules.min_samples
     sizeable = (2 * n >= rules.min_samples) & (seconds >= _BRIEF * rules.min_duration)

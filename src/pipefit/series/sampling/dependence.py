@@ -6,6 +6,8 @@ from pipefit.arrays import Array
 
 # Longer series are averaged in blocks first, which keeps the variance of their mean.
 _MOST_BLOCKS = 8192
+# Readings that come this many times faster than a log's usual pace are a burst.
+_BURST = 4
 
 
 def block_means(values: Array, length: int) -> Array:
@@ -35,6 +37,19 @@ def correlation_time(values: Array) -> float:
     lags = max(4 * int(np.count_nonzero(pairs)) - 3, 1)
     long_run = (2 * pairs.sum() - covariance[0]) * (1 + lags / count)
     return float(np.clip(length * long_run / values.var(), 1.0, len(values)))
+
+
+def without_bursts(values: Array, weights: Array) -> tuple[Array, Array]:
+    """A log with its bursts of fast readings thinned, since dependence is counted in readings.
+
+    Each reading that is left takes the weight of those that follow it.
+    """
+    usual = float(np.sqrt(weights @ weights / len(weights)))
+    if np.count_nonzero(weights < usual / _BURST) < 0.05 * len(weights):
+        return values, weights
+    before = np.cumsum(weights) - weights
+    firsts = np.flatnonzero(np.diff(np.floor(before * _BURST / usual), prepend=-1))
+    return values[firsts], np.add.reduceat(weights, firsts)
 
 
 def effective_size(values: Array, weights: Array | None = None, dependent: bool = True) -> float:
