@@ -14,9 +14,10 @@ from pipefit.settings import RegimeSettings, SeriesSettings
 class Analysed:
     """Each table is an attribute, and `laws` is `distributions` indexed by label."""
 
-    def __init__(self, kind, series, **settings):
+    def __init__(self, kind, series, censored=None, **settings):
         times = pd.to_datetime(series.index, utc=True).as_unit("us")
         frame = pd.DataFrame({"time": times, "value": series.to_numpy(float)})
+        frame = frame if censored is None else frame.assign(censored=censored)
         wanted = SeriesSettings.model_construct(**settings)
         found = analyse_series(
             SeriesData("x", kind, "", "x", kind, frame, RegimeSettings(), wanted)

@@ -43,6 +43,7 @@ class Attributes(TypedDict, total=False):
     specification: Annotated[str | Null, "The specification that the sample shares, if any."]
     heat: Annotated[str | Null, "The heat that the sample shares, if any."]
     batch: Annotated[str | Null, "The batch that the sample shares, if any."]
+    soil_type: Annotated[str | Null, "The soil type that the sample shares, if any."]
     group: Annotated[str | Null, "The group that the sample shares, if any."]
     year_made: Annotated[float | Null, "The year made that the sample shares, if any."]
     years_in_service: Annotated[

@@ -4,11 +4,12 @@ from __future__ import annotations
 
 import json
 import math
+import re
 import tomllib
 from datetime import UTC, date, datetime, time
 from fnmatch import fnmatchcase
 from pathlib import Path
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import (
     AfterValidator,
@@ -17,13 +18,21 @@ from pydantic import (
     ConfigDict,
     Field,
     ValidationError,
+    model_validator,
 )
 
 from pipefit.durations import seconds
 from pipefit.errors import InputError, invalid, nearest
+from pipefit.quantities import KINDS
 from pipefit.readers.hints import Hints
 from pipefit.terms import FAMILY_NAMES
 from pipefit.units import parse_quantity
+
+# What a word processor or a web page leaves in pasted text.
+_PASTED = {
+    "[\u00a0\u2007\u202f]": "The line holds a no-break space; type an ordinary space in its place.",
+    "[\u201c\u201d\u2018\u2019\u00ab]": 'The line holds curly quotes; type straight ones, ".',
+}
 
 
 def _in(unit: str) -> BeforeValidator:
@@ -70,6 +79,10 @@ Seconds = Annotated[float, BeforeValidator(seconds)]
 Span = Annotated[tuple[datetime, datetime], BeforeValidator(_span)]
 
 
+_Depth = Annotated[float, _in("m")]
+_LISTED = BeforeValidator(lambda names: [names] if isinstance(names, str) else names)
+
+
 class _Section(BaseModel):
     model_config = ConfigDict(extra="forbid", frozen=True, ser_json_inf_nan="strings")
 
@@ -98,10 +111,25 @@ class SeriesSettings(_Section):
     soil_poisson_ratio: float = Field(default=0.3, ge=0, le=0.5)
     relief_pressure: Annotated[float, _in("MPa"), Field(gt=0)] | None = None
     exclude: tuple[Span, ...] | None = None
+    aliases: Annotated[tuple[str, ...], _LISTED] | None = None
+    depth_range: Annotated[tuple[_Depth, _Depth], AfterValidator(_bounds)] | None = None
 
 
 class SeriesEntry(SeriesSettings):
     match: str
+
+    @property
+    def name(self) -> str:
+        """The last part of `match`, which names the series that `aliases` join."""
+        return self.match.rpartition("/")[2].lstrip("*")
+
+    @model_validator(mode="after")
+    def _names_one_series(self) -> Self:
+        if self.aliases and (not self.name or set("*?") & set(self.name) or self.match in KINDS):
+            raise InputError(
+                'with `aliases`, `match` must name one tag, as "pressure/PT-101" does.'
+            )
+        return self
 
 
 class SourceEntry(Hints):
@@ -125,6 +153,15 @@ class Settings(_Section):
     def hints_for(self, file: str) -> dict[str, Any]:
         """The reading hints for `file`, a path below `data/raw`. A later entry wins."""
         return _merged(self.source, file)
+
+    def joined_id(self, series_id: str) -> str:
+        """The series that `series_id` is an alias of; or else itself."""
+        folder, _, name = series_id.rpartition("/")
+        for entry in reversed(self.series):
+            named = {name, name.replace("%2F", "/"), series_id} & set(entry.aliases or ())
+            if named and matches(entry.match, f"{folder}/{entry.name}"):
+                return f"{folder}/{entry.name}"
+        return series_id
 
     def for_series(self, series_id: str) -> SeriesSettings:
         """The settings for one series. A later entry wins."""
@@ -172,7 +209,14 @@ def read_toml(path: Path) -> dict[str, Any]:
     except UnicodeDecodeError as error:
         raise InputError(f"{path}, byte {error.start}: not UTF-8. Save it as UTF-8.") from None
     except tomllib.TOMLDecodeError as error:
-        raise InputError(f"{path}: not valid TOML: {error}. Text needs quotes.") from None
+        place = re.search(r"line (\d+)", str(error))
+        line = data.decode("utf-16" if utf16 else "utf-8").split("\n")[
+            int(place[1]) - 1 if place else -1
+        ]
+        remedy = next(
+            (text for odd, text in _PASTED.items() if re.search(odd, line)), "Text needs quotes."
+        )
+        raise InputError(f"{path}: not valid TOML: {error}. {remedy}") from None
 
 
 def load_settings(path: Path) -> Settings:

@@ -49,3 +49,8 @@ _IN_PROSE = {
 def in_prose(family: str) -> str:
     """A family's name as a sentence writes it."""
     return _IN_PROSE.get(family, family.replace("_", " "))
+
+
+Quality = Literal["opc_da", "opc_ua", "ignition"]
+# What a file shows its quality code 0 to mean. The last two are for the series' other files to say.
+ZeroMeans = Literal["good", "bad", "likely_good", "unclear"]

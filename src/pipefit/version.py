@@ -6,5 +6,5 @@ VERSION = "1.0.0"
 FORMAT_VERSION = 1
 
 # Raise with any change that alters readings or results: the next refresh then redoes that work.
-READER_VERSION = 2
+READER_VERSION = 3
 METHOD_VERSION = 3

@@ -50,6 +50,7 @@ def test_overlapping_downloads_in_the_tundra(field_data):
     assert str(sensor["time"].iloc[0]) == "2022-12-17 15:00:00+00:00"
     assert set(readings.skipped) == {
         "RECORD",
+        "RTempC_Avg",
         "VW_CT_Avg",
         "VW_GH_Avg",
         "PA_uS_CT_Avg",
@@ -77,7 +78,7 @@ def test_one_file_a_specimen(field_data):
 def test_oedometer_steps(field_data, sources):
     readings = read(field_data / OEDOMETER, "soil")
     frame, rejected = readings.frame, readings.rejected
-    assert (len(frame), (rejected["reason"] == "an unloading step").sum()) == (20, 20)
+    assert (len(frame), (rejected["reason"] == "an unloading step").sum()) == (18, 20)
     every_mv = pd.concat([1 / frame["value"], rejected["text"].astype(float)])
     assert len(every_mv) == sources.loc[OEDOMETER, "valid_count"]
     assert every_mv.mean() == pytest.approx(sources.loc[OEDOMETER, "mean"])
@@ -88,7 +89,6 @@ def test_oedometer_steps(field_data, sources):
     ("file", "hints", "cause"),
     [
         ("pressure/whut_1bengzc.csv", {"unit": "MPa"}, r"14:11\.6.*spreadsheet"),
-        ("tensile/zwick_fr_Allong1.txt", {}, "bare load curve"),
         (WELL, {}, "`unit`"),
         (GLACIER, {}, "`unit`"),
     ],

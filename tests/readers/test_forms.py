@@ -194,3 +194,30 @@ def test_parquet_with_zones_categories_and_single_precision(read_bytes):
     found = read_bytes(table.to_parquet(), "pressure", unit="MPa", timezone="UTC")
     assert found.frame[["series", "time", "value"]].to_numpy().tolist() == [["K7", times[0], 5.4]]
     assert found.rejected["reason"].tolist() == ["no tag"]
+
+
+@SEEDED
+@given(
+    results=st.lists(
+        st.tuples(st.integers(2000, 7000), st.sampled_from(["", "", "", "<", ">"])),
+        min_size=3,
+        max_size=20,
+    ),
+    unit=st.sampled_from([("MPa", 1), ("N/mm2", 1), ("ksi", 6.894757), ("kgf/mm2", 9.80665)]),
+    form=st.sampled_from([name for name in FORMS if name != "ods"]),
+    order=st.permutations(range(3)),
+    abreast=st.booleans(),
+)
+def test_a_table_of_results_keeps_its_numbers(read_bytes, results, unit, form, order, abreast):
+    """In any ordinary form it gives the same readings or a refusal, and never other numbers."""
+    mark = "," if form in ("continental", "quoted commas", "report") else "."
+    cells = [f"{sign}{n / 10}".replace(".", mark) if sign else n / 10 for n, sign in results]
+    table = pd.DataFrame({"Specimen": [f"S{k}" for k in range(len(cells))], "Heat": 51234})
+    table[f"Yield strength ({unit[0]})"] = list(map(str, cells)) if form == "parquet" else cells
+    table, abreast = table.iloc[:, list(order)], abreast and form != "parquet"
+    with suppress(InputError):
+        frame = read_bytes(FORMS[form](pd.concat([table] * (1 + abreast), axis=1)), "tensile").frame
+        expected = results * (1 + abreast)
+        assert frame["value"].tolist() == pytest.approx([n / 10 * unit[1] for n, _ in expected])
+        sides = frame["censored"].astype(object).map({"below": "<", "above": ">"}).fillna("")
+        assert sides.tolist() == [sign for _, sign in expected]

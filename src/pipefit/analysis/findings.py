@@ -107,7 +107,9 @@ class Findings:
             row |= {**more, "warnings": [*row["warnings"], *more.get("warnings", ())]}
         self.add(DISTRIBUTIONS, row)
         if sample.n:
-            self.add(OUTLINES, OUTLINES.row_of(outline(sample)) | OutlineRow(law_id=law_id))
+            self.add(
+                OUTLINES, OUTLINES.row_of(outline(sample, fit._whole)) | OutlineRow(law_id=law_id)
+            )
         for candidate in fit.candidate_records:
             self.add(
                 CANDIDATES,

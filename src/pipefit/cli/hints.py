@@ -33,7 +33,10 @@ _FLAGS = (
     ("decimal", "MARK", False, "The decimal mark: . or ,"),
     ("depths", "COLUMN=DEPTH", True, "A sensor's depth, such as T1=0.5m."),
     ("route", "X,Y", True, "A point of the route, in order: easting,northing or lon,lat."),
-    ("oedometer_stress", "STRESS", False, "The stress for AGS4 moduli, such as 200kPa."),
+    ("oedometer_stress", "STRESS", False, "The stress for a soil ring's modulus, such as 200kPa."),
+    ("position_column", "NAME", False, "The column of positions along the route."),
+    ("depth_column", "NAME", False, "The column of depths below the ground."),
+    ("quality", "NAME", False, "The quality codes: opc_da, opc_ua or ignition."),
 )
 _SINGULAR = {"columns": "column", "depths": "depth"}
 

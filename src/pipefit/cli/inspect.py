@@ -2,7 +2,10 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
 
 from pipefit.cli.hints import File, Kind, with_hints
 from pipefit.cli.output import Json, emit_json, say, table, warn
@@ -15,12 +18,28 @@ _LINES_SHOWN = 10
 
 
 @with_hints
-def inspect(file: File, kind: Kind, as_json: Json = False, *, hints: dict[str, Any]) -> None:
+def inspect(
+    file: File,
+    kind: Kind,
+    as_json: Json = False,
+    plot: Annotated[
+        Path | None,
+        typer.Option(
+            metavar="FILE", help="Draw a load curve and its offset line: PNG, SVG or PDF."
+        ),
+    ] = None,
+    *,
+    hints: dict[str, Any],
+) -> None:
     """Show how a file is read: its series, what was detected, and what was left out and why."""
     from pipefit.readers.context import at_lines, listing
     from pipefit.readers.reading import read
 
     readings = read(file, kind, **hints)
+    if plot:
+        from pipefit.report.law_plot import save_curve_plot
+
+        save_curve_plot(readings.curves, file, plot)
     series = [
         _summary(str(name), part)
         for name, part in readings.frame.groupby("series", observed=True, sort=False)
@@ -44,8 +63,13 @@ def inspect(file: File, kind: Kind, as_json: Json = False, *, hints: dict[str, A
     say(file, "bold")
     for topic, finding in readings.detected.items():
         say(f"  {topic.replace('_', ' ')}: {_spelt(finding)}")
+    for side, count in readings.frame["censored"].value_counts().items():
+        if count:
+            say(f"  censored: {count:,} known only to lie {side} their value")
     say()
-    shown = [key for key in series[0] if any(row[key] is not None for row in series)]
+    shown = [
+        key for row in series[:1] for key in row if any(row[key] is not None for row in series)
+    ]
     table("Series", shown, ([row[key] for key in shown] for row in series))
     table(
         "Rejected",

@@ -17,6 +17,7 @@ from pipefit.laws.estimation.candidates import (
     Evidence,
     try_kernel,
 )
+from pipefit.laws.estimation.censoring import Censored
 from pipefit.laws.estimation.confidence_intervals import (
     Intervals,
     kernel_intervals,
@@ -29,12 +30,22 @@ from pipefit.laws.families.normal import Constant
 from pipefit.laws.families.parametric import Parametric
 from pipefit.laws.registry import check_family
 from pipefit.laws.result import Fit
-from pipefit.laws.sample import OPEN, Bounds, Sample, binned_sample, check_bounds, make_sample
+from pipefit.laws.sample import (
+    OPEN,
+    Bounds,
+    Sample,
+    binned_sample,
+    check_bounds,
+    make_sample,
+    sides_of,
+)
 
 __all__ = ["Fit", "fit", "fit_binned", "fit_sample"]
 
 # A reliability run sets these beside the chosen law, to show what the choice is worth.
 _COMPARED = ("normal", "truncated_normal", "kde")
+# The likeliest of these lends its tail to censored values, where single values are needed.
+_COMPLETING = ("normal", "lognormal", "gumbel", "gumbel_min")
 _SMALL_SAMPLE = 20
 _SLIGHT_MISFIT = 0.01
 
@@ -46,6 +57,7 @@ def fit(
     bounds: Bounds = None,
     resolution: float | None = None,
     weights: ArrayLike | None = None,
+    censored: ArrayLike | None = None,
 ) -> Fit:
     """Fit a law to `values` and test it.
 
@@ -55,7 +67,8 @@ def fit(
     the rounding step, found from the values when it is None. Only the ratios of `weights` count.
     Missing values are left out.
     """
-    sample = make_sample(values, weights=weights, resolution=resolution)
+    sides = sides_of(censored)
+    sample = make_sample(values, weights=weights, resolution=resolution, censored=sides)
     result = _fit_alone(sample, family, bounds)
     if result.evidence is None or sample.dependent or not _looks_dependent(sample):
         return result
@@ -117,6 +130,12 @@ def _fit(
     if sample.n < FEWEST_TO_FIT:
         reason = f"A law needs {FEWEST_TO_FIT} values or more, and there are {sample.n}."
         return Fit(sample, None, "too_few", reason, warnings=sample.warnings)
+    if sample.censored is not None and len(np.unique(sample.values[sample.censored == 0])) < 3:
+        reason = (
+            f"{np.count_nonzero(sample.censored):,} of the {sample.n:,} values are only limits. "
+            "A law needs 3 exact values that differ."
+        )
+        return Fit(sample, None, "too_few", reason, warnings=sample.warnings)
     # Values that differ in their last digits only were once equal, before a change of unit.
     frozen = sample.max - sample.min <= 1e-14 * max(-sample.min, sample.max)
     if frozen or family == "constant":
@@ -124,8 +143,10 @@ def _fit(
 
     # Far tails overflow and underflow as a matter of course.
     with np.errstate(all="ignore"):
-        cells = cells_of(sample)
-        evidence = Evidence(sample, cells, information(sample, cells), limits, thorough)
+        censored = Censored.of(sample)
+        whole = censored.completed(_COMPLETING, limits) if censored else sample
+        cells = replace(cells_of(whole), seen=censored.seen) if censored else cells_of(whole)
+        evidence = Evidence(whole, cells, information(whole, cells), limits, thorough, censored)
         if family == "auto":
             tried, chosen, reason = choose(families, evidence)
         else:
@@ -195,6 +216,12 @@ def _warnings(chosen: Candidate, evidence: Evidence) -> Iterator[str]:
             f"The {sample.n:,} values are worth only {sample.n_effective:.1f} independent ones, "
             "so the law is loosely fixed."
         )
+    if censored := evidence.censored:
+        yield (
+            f"{np.count_nonzero(censored.sides):,} of the {sample.n:,} values are censored: they "
+            "count as lying beyond their limit, and how far rests on the family."
+        )
+        sample = censored.sample
     if chosen.objection:
         yield f"Beware of this law: {chosen.objection}."
     elif chosen.verdict == "untested" and sample.n >= FEWEST_TO_TEST:

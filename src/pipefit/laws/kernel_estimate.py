@@ -9,10 +9,10 @@ from numpy.typing import ArrayLike
 
 from pipefit.arrays import Array
 from pipefit.errors import InputError
+from pipefit.laws.estimation.grouped_data import Cells
 from pipefit.laws.estimation.record_quantiles import quantile_miss
 from pipefit.laws.kernel.law import KernelLaw
 from pipefit.laws.sample import Bounds, Sample, check_bounds, make_sample
-from pipefit.readers.parsing.text import Cells
 
 # Up to this many kernels are stored as they are. Of more, those within this share of their
 # width of each other become one, of the same mass, mean and variance.

@@ -29,8 +29,20 @@ class Outline:
     scores: Array
 
 
-def outline(sample: Sample) -> Outline:
-    """The outline of a sample that is not empty."""
+def outline(sample: Sample, whole: Sample | None = None) -> Outline:
+    """The outline of a sample that is not empty. `whole` has its censored values spread out.
+
+    Those beyond its range make one point at the limit, with the share that lies beyond.
+    """
+    if sample.censored is not None and whole is not None and whole is not sample:
+        found = outline(whole)
+        weights = np.ones(whole.n) if whole.weights is None else whole.weights
+        inside = (found.values >= sample.min) & (found.values <= sample.max)
+        points = dict(zip(found.values[inside], found.scores[inside], strict=True))
+        for side, end in ((-1, sample.min), (1, sample.max)):
+            if beyond := weights[side * whole.values > side * end].sum() / weights.sum():
+                points[end] = -side * ndtri(beyond)
+        return Outline(found.edges, found.shares, *np.array(sorted(points.items())).T)
     if sample.edges is not None and sample.weights is not None:
         below = np.cumsum(sample.weights)[:-1] / sample.weights.sum()
         known = (below > 0) & (below < 1)

@@ -68,6 +68,11 @@ class Fit:
         """The number of independent values that would fix the mean as well."""
         return self.sample.n_effective
 
+    @property
+    def _whole(self) -> Sample:
+        """The sample, with any censored values spread beyond their limits."""
+        return self.evidence.sample if self.evidence else self.sample
+
     @cached_property
     def test_records(self) -> tuple[FitTest, ...]:
         """Every test of every family. Those that decide nothing are made on first use."""
@@ -119,7 +124,7 @@ class Fit:
             raise InputError("the sample is empty, so there is nothing to draw.")
         ranked = sorted(self.candidate_records, key=lambda c: (math.isnan(c.misfit), c.misfit))
         laws = {law.family: law for law in (*(c.law for c in ranked), self.law) if law is not None}
-        sample = OUTLINES.row_of(outline(self.sample))
+        sample = OUTLINES.row_of(outline(self.sample, self._whole))
         return law_figure(LawView(sample, laws, self.family, self.verdict))
 
     def __repr__(self) -> str:

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from pipefit.arrays import Array
+from pipefit.arrays import Array, IntArray
 from pipefit.errors import InputError
 from pipefit.series.sampling.dependence import correlation_time, weighted_size, without_bursts
 from pipefit.series.sampling.resolution import find_resolution
@@ -33,6 +33,7 @@ class Sample:
     0) and its `resolution` the usual width of a bin. `edges` are finite; `stated_ends` are the
     outer two as they were given. A `representative` log has run for long enough, or has repeated
     itself often enough, to show where its values lie, however few independent ones it is worth.
+    `censored` is -1 or 1 where the true value lies below or above the one given, and else 0.
     """
 
     values: Array = field(repr=False)
@@ -50,6 +51,7 @@ class Sample:
     stated_ends: tuple[float, float] = field(default=OPEN, repr=False)
     warnings: tuple[str, ...] = ()
     representative: bool = False
+    censored: IntArray | None = field(default=None, repr=False)
 
 
 def make_sample(
@@ -59,6 +61,7 @@ def make_sample(
     resolution: float | None = None,
     dependent: bool = False,
     duration: float = 0.0,
+    censored: IntArray | None = None,
 ) -> Sample:
     """Check and describe `values`. Missing values, and those of weight 0, are left out.
 
@@ -68,12 +71,16 @@ def make_sample(
     """
     x = as_numbers(values, "values")
     w = None if weights is None else _weights(weights, x)
+    sides = censored if censored is not None and censored.any() else None
+    if censored is not None and len(censored) != len(x):
+        raise InputError(f"`censored` has {len(censored)} entries for {len(x)} values.")
     warnings = []
     if (seconds := _seconds(values)) is not None:
         dependent = True
         if (np.diff(seconds) < 0).any():
             order = np.argsort(seconds, kind="stable")
             seconds, x, w = seconds[order], x[order], None if w is None else w[order]
+            sides = None if sides is None else sides[order]
         duration = seconds[-1]
         if w is None:
             w = _holds(seconds, x)
@@ -92,6 +99,7 @@ def make_sample(
         if w is not None:
             kept &= w > 0
         x, w = x[kept], None if w is None else w[kept]
+        sides = sides[kept] if sides is not None and sides[kept].any() else None
         low, high = float(x.min(initial=math.inf)), float(x.max(initial=-math.inf))
     if not len(x):
         return Sample(
@@ -117,12 +125,29 @@ def make_sample(
         std=std,
         min=low,
         max=high,
-        resolution=find_resolution(x) if step is None else step,
+        resolution=find_resolution(x if sides is None else x[sides == 0]) if step is None else step,
+        censored=sides,
         dependent=dependent,
         correlation_time=time,
         warnings=tuple(warnings),
         representative=bool(duration >= _LONG_RECORD and len(x) >= _MANY_READINGS),
     )
+
+
+def sides_of(censored: Any) -> IntArray | None:
+    """The words "below" and "above" as -1 and 1, and whatever is empty as 0."""
+    if censored is None:
+        return None
+    import pandas as pd
+
+    codes, words = pd.factorize(
+        pd.Series(np.atleast_1d(censored) if isinstance(censored, str) else censored)
+    )
+    known = {"below": -1, "above": 1, "": 0}
+    for word in words:
+        if word not in known:
+            raise InputError(f'`censored` holds {word!r}; use "below", "above" or None for each.')
+    return np.array([*map(known.get, words), 0], np.int8)[codes]
 
 
 def binned_sample(edges: ArrayLike, counts: ArrayLike) -> Sample:

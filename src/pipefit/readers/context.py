@@ -13,6 +13,7 @@ import pyarrow as pa
 from pipefit.arrays import IntArray
 from pipefit.readers.hints import Hints
 from pipefit.readers.tables.column_names import Label
+from pipefit.tensile_curve import Curve
 
 TIME = pa.timestamp("us", "UTC")
 _REJECTED = pa.schema(
@@ -22,8 +23,13 @@ _REJECTED = pa.schema(
 
 @dataclass(frozen=True)
 class Account:
+    """`in_series` says that other files may settle what this one leaves open."""
+
     kind: str
     hints: Hints
+    in_series: bool = False
+    from_1904: bool = False
+    curves: list[Curve] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     detected: dict[str, Any] = field(default_factory=dict)
     skipped: dict[str, str] = field(default_factory=dict)
@@ -62,9 +68,10 @@ class Account:
         table = pa.concat_tables([_REJECTED.empty_table(), *self.rejections])
         return table.sort_by("line").to_pandas()
 
-    def draft(self) -> Account:
-        """A blank account for an attempt that may fail. `adopt` keeps it."""
-        return Account(self.kind, self.hints)
+    def draft(self, **hints: Any) -> Account:
+        """A blank account for an attempt that may fail, under other `hints`. `adopt` keeps it."""
+        changed = self.hints.model_copy(update=hints) if hints else self.hints
+        return Account(self.kind, changed, self.in_series, self.from_1904)
 
     def adopt(self, draft: Account) -> None:
         for text in draft.warnings:
@@ -74,6 +81,7 @@ class Account:
             if isinstance(earlier, dict):
                 earlier.update(finding)
         self.skipped.update(draft.skipped)
+        self.curves.extend(draft.curves)
         self.rejections.extend(draft.rejections)
 
 

@@ -18,6 +18,7 @@ from pydantic import (
 
 from pipefit.errors import InputError, nearest
 from pipefit.quantities import STORED_UNIT
+from pipefit.terms import Quality
 from pipefit.units import find_unit, parse_quantity
 
 # Values of `date_format` that name an order or a count, in place of a strptime pattern.
@@ -105,6 +106,9 @@ class Hints(BaseModel):
     depths: Annotated[dict[str, _Depth], BeforeValidator(_pairs)] | None = None
     route: Annotated[tuple[tuple[FiniteFloat, FiniteFloat], ...], Field(min_length=2)] | None = None
     oedometer_stress: Annotated[str, _quantity_in("kPa", positive=True)] | None = None
+    position_column: str | None = None
+    depth_column: str | None = None
+    quality: Quality | None = None
 
     @field_validator("quantity")
     @classmethod

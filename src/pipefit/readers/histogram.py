@@ -25,6 +25,11 @@ _TALLY = re.compile(r"(bin |absolute )?(count|observed)")
 _LOWER = re.compile(r"(?i)(?<![^\W_])(from|lower|low|left|min|start|від|от|нижн\w+)(?![^\W_])")
 _UPPER = re.compile(r"(?i)(?<![^\W_])(to|upper|high|right|max|end|до|верхн\w+)(?![^\W_])")
 _RANGE = re.compile(r"[\[(]?([-−]?[\d.,]+?) ?(?:[-–—…÷;]|\.{2,3}|to|до|, ) ?([-−]?[\d.,]+)[\])]?")
+_BELOW = re.compile(r"(?i)(?:[<≤]=?|under|below|less than|up to|до|менее|менше) ?(-?[\d.,]+)")
+_ABOVE = re.compile(
+    r"(?i)(?:[>≥]=?|over|above|more than|свыше|более|понад) ?(-?[\d.,]+)|([\d.,]+) ?(?:\+|and over)"
+)
+_NO_EDGE = re.compile(r"(?i)[-+−]? ?(?:inf\w*|∞)?|[<>≤≥–—]")
 _EDGE_WORDS = re.compile(r"(?i)(?<![^\W_])(edge|bound|limit|bin|class|interval|range)(?![^\W_])")
 
 
@@ -39,7 +44,8 @@ def find_histogram(table: Table, account: Account) -> tuple[Column, Column, Colu
         next((c for c in table.columns if side.search(c.label.name) and _is_edge(c, account)), None)
         for side in (_LOWER, _UPPER)
     )
-    ranges = [c for c in table.columns if share(c.sample, _RANGE.fullmatch) > 0.5]
+    ranges = [c for c in table.columns if share(c.sample, lambda text: any(_edges(text))) > 0.5]
+    ranges = [column for column in ranges if any(map(_RANGE.fullmatch, column.sample))]
     ranges = [column for column in ranges if _is_edge(column, account)]
     edges = [lower, upper] if lower and upper and lower is not upper else ranges[:1]
     others = [c for c in table.with_role(*QUANTITIES[account.kind]) if c not in edges]
@@ -56,12 +62,18 @@ def find_histogram(table: Table, account: Account) -> tuple[Column, Column, Colu
     if extremes and len(set(starts) & set(ends)) < 0.7 * len(starts):
         return None
     if len(edges) == 1:
-        found = [_RANGE.fullmatch(text) for text in as_text(edges[0].cells).to_pylist()]
-        edges = [
-            replace(edges[0], cells=cells_of([match[side] if match else "" for match in found]))
-            for side in (1, 2)
-        ]
+        found = map(_edges, as_text(edges[0].cells).to_pylist())
+        edges = [replace(edges[0], cells=cells_of(side)) for side in zip(*found, strict=True)]
     return edges[0], edges[1], count
+
+
+def _edges(text: str) -> tuple[str, str]:
+    """The two edges of a bin such as "380-400" or "<380"; "" for one that it lacks."""
+    if found := _BELOW.fullmatch(text):
+        return "", found[1]
+    if found := _ABOVE.fullmatch(text):
+        return found[1] or found[2], ""
+    return (found[1], found[2]) if (found := _RANGE.fullmatch(text)) else ("", "")
 
 
 def _is_whole(column: Column) -> bool:
@@ -107,7 +119,14 @@ def read_histogram(
     )
     counts = measure(columns[2], table, account).numbers
     names = as_text(table.columns[0].cells).to_pylist()
-    edged = np.isfinite(lower) & np.isfinite(upper)
+    for edges, other, column, side in (
+        (lower, upper, columns[0], -1),
+        (upper, lower, columns[1], 1),
+    ):
+        blank = [bool(_NO_EDGE.fullmatch(text)) for text in as_text(column.cells).to_pylist()]
+        outermost = side * other == np.nanmax(side * other[np.isfinite(other)], initial=-np.inf)
+        edges[np.array(blank) & outermost] = side * np.inf
+    edged = ~np.isnan(lower) & ~np.isnan(upper)
     total = np.array([bool(SUMMARY.match(words(name))) and not is_number(name) for name in names])
     total |= np.isnan(lower) & np.isnan(upper) & (counts == np.nansum(counts[edged]))
     aside = total | (~edged & ~(counts > 0))
@@ -116,7 +135,7 @@ def read_histogram(
     whole = (counts >= 0) & (counts < 1e15) & (counts == np.round(counts))
     # Leaving one bin out would bend the whole law, so any fault refuses the file.
     for bad, fault in (
-        (~edged, "the bin lacks an edge. Give every bin, the outer ones too, two numbers"),
+        (~edged, "the bin lacks an edge. Only the outer two may be open"),
         (~(lower < upper), "the bin's lower edge is not below its upper edge. Correct it"),
         (
             ~whole | columns[2].label.has("ratio"),
@@ -135,19 +154,23 @@ def read_histogram(
         raise InputError("every count of the histogram is zero. Export it again.")
     frame = _with_boundaries(frame, account)
     account.detected["layout"] = "histogram"
-    return frame.assign(quantity=quantity, value=frame["lower"] / 2 + frame["upper"] / 2)
+    middles = frame[["lower", "upper"]].replace([-np.inf, np.inf], np.nan).mean(axis=1)
+    return frame.assign(quantity=quantity, value=middles)
 
 
 def _with_boundaries(frame: pd.DataFrame, account: Account) -> pd.DataFrame:
     """Classes of rounded values, 400-409 and 410-419, meet at 409.5 and leave no empty bin."""
     lower, upper = frame["lower"].to_numpy(), frame["upper"].to_numpy()
-    gaps = lower[1:] - upper[:-1]
+    # "<400" meets "400-409" as it stands.
+    gaps = (lower[1:] - upper[:-1])[np.isfinite(lower[:-1]) & np.isfinite(upper[1:])]
     if len(gaps) < 2 or not 0 < 1.01 * gaps[0] < (upper - lower).min():
         return frame
     if not np.allclose(gaps, gaps[0], atol=0):
         return frame
     account.warn("The bins stop short of each other by one step, and are widened to meet halfway.")
     edges = np.r_[lower, upper[-1] + gaps[0]] - gaps[0] / 2
+    if np.isinf(upper[-1]):
+        edges[-2] = upper[-2] + gaps[0] / 2
     edges[0] = edges[0] if lower[0] else 0  # a class that starts at zero holds nothing below it
     return frame.assign(lower=edges[:-1], upper=edges[1:])
 

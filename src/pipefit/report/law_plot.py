@@ -1,4 +1,4 @@
-"""One stored law's figure, for the page or as a file."""
+"""One stored law's figure, for the page or as a file; and a load curve's."""
 
 from __future__ import annotations
 
@@ -10,10 +10,12 @@ from matplotlib.figure import Figure
 
 from pipefit.errors import InputError
 from pipefit.plotting import canvas
+from pipefit.plotting.curve_figure import curve_figure
 from pipefit.plotting.law_figure import LawView, law_figure
 from pipefit.report.saving import destination
 from pipefit.schemas.laws import CANDIDATES, OUTLINES, CandidateRow, LawRow, OutlineRow
 from pipefit.store.database import Database, stored_law
+from pipefit.tensile_curve import Curve
 
 
 def is_extrapolated(law: LawRow, candidates: Sequence[CandidateRow]) -> bool:
@@ -33,16 +35,26 @@ def stored_law_figure(
 
 def save_law_plot(database: Database, law_id: str, path: Path) -> None:
     """Draw a law beside its sample. The suffix of `path` says whether as PNG, SVG or PDF."""
-    form = path.suffix.lower().removeprefix(".")
-    if form not in canvas.FORMATS:
-        suffixes = ", ".join(f".{known}" for known in canvas.FORMATS)
-        raise InputError(f"{path}: a plot's name must end in one of {suffixes}.")
     law = database.row(law_id)
     outlines = [r for r in database.rows(OUTLINES, law["series_id"]) if r["law_id"] == law_id]
     candidates = [r for r in database.rows(CANDIDATES, law["series_id"]) if r["law_id"] == law_id]
     if not outlines:
         raise InputError(f"{law_id} has no values to draw. {law['reason']}")
+    heading = law_id + " (stale)" * bool(law["stale"])
+    _save(stored_law_figure(law, outlines[0], candidates), heading, path)
+
+
+def save_curve_plot(curves: Sequence[Curve], source: Path, path: Path) -> None:
+    if not curves:
+        raise InputError(f"{source} has no load curve to draw. For a law, use `pipefit fit`.")
+    _save(curve_figure(curves), source.name, path)
+
+
+def _save(figure: Figure, heading: str, path: Path) -> None:
+    form = path.suffix.lower().removeprefix(".")
+    if form not in canvas.FORMATS:
+        suffixes = ", ".join(f".{known}" for known in canvas.FORMATS)
+        raise InputError(f"{path}: a plot's name must end in one of {suffixes}.")
     with destination(path) as scratch:
-        figure = stored_law_figure(law, outlines[0], candidates)
-        canvas.add_heading(figure, law_id + " (stale)" * bool(law["stale"]))
+        canvas.add_heading(figure, heading)
         scratch.write_bytes(canvas.encode(figure, form))

@@ -9,6 +9,7 @@ from pipefit.terms import (
     Action,
     Null,
     SourceStatus,
+    ZeroMeans,
 )
 
 RawFile = Annotated[str, "The raw file's path below `data/raw`."]
@@ -22,6 +23,11 @@ class Identity(TypedDict, total=False):
     section: Annotated[str, "The folder below the kind's; empty for none."]
     series: Annotated[str, "The series' name."]
     quantity: Annotated[str, "What was measured."]
+
+
+def series_id_of(kind: str, section: str, name: str) -> str:
+    """A readable id. A slash within a tag is escaped, so that it cannot pass for a section."""
+    return "/".join(filter(None, (kind, section, name.replace("%2F", "%252F").replace("/", "%2F"))))
 
 
 def identity_of(row: Identity) -> Identity:
@@ -60,6 +66,11 @@ class PieceRow(Identity, total=False):
     binned: Annotated[bool, "Whether the rows are a histogram's bins."]
     first_us: Annotated[int | Null, "The first instant, in microseconds since 1970, UTC."]
     last_us: Annotated[int | Null, "The last instant, likewise."]
+    tag: Annotated[str | Null, "The series' name in the file, where `aliases` gave it another."]
+    quality_zero: Annotated[
+        ZeroMeans | Null,
+        "What the file shows quality code 0 to mean: good, bad, likely_good or unclear.",
+    ]
 
 
 class SeriesRow(Identity, total=False):
@@ -108,6 +119,8 @@ class _Reading(TypedDict, total=False):
 class ReadingRow(_Reading, Attributes, total=False):
     """The readings of one raw file, one row group a series. Unused columns are left out."""
 
+    censored: Annotated[str | Null, "below or above, where the value is only a limit."]
+    computed: Annotated[bool | Null, "Whether pipefit worked it out, from a curve or a force."]
     flag: Annotated[str | Null, "Why the reading is doubtful."]
     wall: Annotated[float | Null, "Metal loss: the nominal wall there, in mm."]
     length: Annotated[float | Null, "Metal loss: the feature's length, in mm."]

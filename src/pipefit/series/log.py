@@ -8,7 +8,7 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from pipefit.arrays import Array
+from pipefit.arrays import Array, IntArray
 from pipefit.series.sampling.resolution import find_resolution
 from pipefit.series.sampling.weights import longest_hold, time_weights, usual_step
 
@@ -21,6 +21,7 @@ class Log:
     """`seconds` count from `origin`, the first row's time, and `weights` are in seconds too.
 
     `last` is the last row's time. Rows with no value set `origin` and `last`, and nothing else.
+    `censored` is -1 or 1 where a reading is only a limit, above or below the truth.
     """
 
     times: pd.DatetimeIndex
@@ -33,9 +34,16 @@ class Log:
     max_hold: float
     hold_stated: bool
     resolution: float
+    censored: IntArray | None = None
 
     @classmethod
-    def of(cls, times: pd.DatetimeIndex, values: Array, max_hold: float | None = None) -> Log:
+    def of(
+        cls,
+        times: pd.DatetimeIndex,
+        values: Array,
+        max_hold: float | None = None,
+        censored: IntArray | None = None,
+    ) -> Log:
         """The log of one or more rows with rising `times`. NaN ends the hold of a value."""
         seconds = (times.asi8 - times.asi8[0]) / (
             np.timedelta64(1, "s") / np.timedelta64(1, times.unit)
@@ -48,8 +56,18 @@ class Log:
         if not valid.all():
             times, seconds = times[valid], seconds[valid]
             values, weights = values[valid], weights[valid]
+            censored = None if censored is None else censored[valid]
         resolution, stated = find_resolution(values), max_hold is not None
-        return cls(times, seconds, values, weights, origin, last, step, hold, stated, resolution)
+        return cls(
+            times, seconds, values, weights, origin, last, step, hold, stated, resolution, censored
+        )
+
+    @property
+    def ranked(self) -> Array:
+        """The values, with each limit a hair towards its true value."""
+        if self.censored is None:
+            return self.values
+        return np.asarray(self.values + 1e-8 * self.censored * np.maximum(np.abs(self.values), 1))
 
     @cached_property
     def valid_seconds(self) -> float:

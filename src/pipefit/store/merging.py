@@ -7,7 +7,8 @@ last. The rule looks at content and names only, so the order of arrival does not
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from itertools import compress
 from pathlib import Path
 
 import numpy as np
@@ -16,6 +17,7 @@ import pyarrow as pa
 
 from pipefit.errors import InputError
 from pipefit.quantities import METAL_LOSS
+from pipefit.readers.context import listing
 from pipefit.readers.specimens.inspections import latest
 from pipefit.schemas.provenance import PieceRow
 from pipefit.store.parts import read_piece
@@ -49,7 +51,10 @@ def merge_pieces(processed: Path, pieces: Sequence[PieceRow]) -> Merged:
         notes = tuple(f"The histogram in {files[-1]} replaces that in {f}." for f in files[:-1])
         return Merged(tables[-1].to_pandas(), notes=notes)
     if pieces[0]["first_us"] is not None:
-        return _merge_in_time(files, tables)
+        _check_depths(files, tables)
+        tables, notes = _by_one_convention(pieces, tables)
+        merged = _merge_in_time(files, tables)
+        return replace(merged, notes=(*notes, *merged.notes))
     if pieces[0]["quantity"] in METAL_LOSS:
         frames = {
             f: table.to_pandas().assign(file=f) for f, table in zip(files, tables, strict=True)
@@ -63,7 +68,45 @@ def merge_pieces(processed: Path, pieces: Sequence[PieceRow]) -> Merged:
 
 def _filled(table: pa.Table) -> pa.Table:
     """Without the columns that only other series of the same file fill."""
-    return table.select([n for n in table.column_names if table[n].null_count < len(table)])
+    names = table.column_names
+    return table.select([n for n in names if n == "value" or table[n].null_count < len(table)])
+
+
+def _check_depths(files: Sequence[str], tables: Sequence[pa.Table]) -> None:
+    depths = {
+        round(table["depth"][0].as_py(), 2): file
+        for file, table in zip(files, tables, strict=True)
+        if "depth" in table.column_names and table["depth"][0].is_valid
+    }
+    if len(depths) > 1:
+        places = " and ".join(f"at {depth:g} m in {file}" for depth, file in depths.items())
+        raise InputError(
+            f"One name stands for a sensor {places}. Correct `depths`, or move one file to a "
+            "section folder of its own."
+        )
+
+
+def _by_one_convention(
+    pieces: Sequence[PieceRow], tables: Sequence[pa.Table]
+) -> tuple[list[pa.Table], tuple[str, ...]]:
+    """A file whose quality codes are all 0 cannot show what 0 means. The series' others can."""
+    shown = {piece["quality_zero"]: piece["file"] for piece in pieces}
+    if "unclear" in shown and ("good" in shown) == ("bad" in shown):
+        raise InputError(
+            f"{shown['unclear']} has only the quality code 0, which is good in OPC UA and bad in "
+            'OPC DA and Ignition. Set `quality` to "opc_ua", "opc_da" or "ignition".'
+        )
+    unsure = [piece["quality_zero"] in ("likely_good", "unclear") for piece in pieces]
+    if "bad" not in shown or "good" in shown or not any(unsure):
+        return list(tables), ()
+    blanked = [
+        pa.table({"time": table["time"], "value": pa.nulls(len(table), pa.float64())})
+        if doubted
+        else table
+        for table, doubted in zip(tables, unsure, strict=True)
+    ]
+    files = listing(piece["file"] for piece in compress(pieces, unsure))
+    return blanked, (f"Quality code 0 is bad, as {shown['bad']} shows, so {files} is left out.",)
 
 
 def _merge_in_time(files: Sequence[str], tables: Sequence[pa.Table]) -> Merged:

@@ -421,7 +421,7 @@ def test_attributes_as_people_type_them(read_text):
     readings = read_text(text, "tensile")
     assert readings.frame["manufacturer"].tolist() == ["Mill A"] * 3
     assert readings.frame["years_in_service"].tolist() == [10, 0.5, 2]
-    assert "'Grade' is blank at lines 3, 4" in readings.warnings[0]
+    assert "'Grade' is blank at lines 3, 4" in readings.warnings[1]
 
 
 def test_percentages_stored_as_fractions(read_text, values_of):

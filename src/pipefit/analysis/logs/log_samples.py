@@ -1,5 +1,7 @@
 """What the analyses of pressure and of temperature share."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 
@@ -7,9 +9,11 @@ from pipefit.analysis.findings import Findings
 from pipefit.analysis.series_data import SeriesData
 from pipefit.arrays import Array, BoolArray, IntArray
 from pipefit.errors import InputError
-from pipefit.laws.sample import Sample, make_sample
+from pipefit.laws.estimation.censoring import Censored
+from pipefit.laws.sample import OPEN, Sample, make_sample, sides_of
 from pipefit.schemas.laws import LawRow
 from pipefit.schemas.timeseries import TRACES, TraceRow
+from pipefit.series.loads.block_maxima import period_peaks
 from pipefit.series.log import DAY, Log
 from pipefit.series.sensor_faults import find_faults
 
@@ -20,7 +24,29 @@ def log_of(data: SeriesData) -> Log:
     """The readings that count: without those that are excluded, and a thermometer's faults."""
     times, values, faults = screened(data)
     values = np.where(faults, np.nan, values) if faults.any() else values
-    return Log.of(times, values, data.regimes.max_hold)
+    return Log.of(times, values, data.regimes.max_hold, sides_of(data.frame.get("censored")))
+
+
+def peak_sample(log: Log, readings: IntArray) -> Sample:
+    """The peaks of some periods, each of equal weight."""
+    sides = None if log.censored is None else log.censored[readings]
+    values, step = log.values[readings], log.resolution
+    return make_sample(values, resolution=step, dependent=True, censored=sides)
+
+
+def with_likely_peaks(log: Log) -> Log:
+    """`log` with each day's censored top raised to where the other days' maxima would put it."""
+    if log.censored is None:
+        return log
+    days = period_peaks(log, "day")
+    censored = Censored.of(peak_sample(log, days))
+    if censored is None or len(np.unique(log.values[days][censored.sides == 0])) < 3:
+        return log
+    with np.errstate(all="ignore"):
+        likely = censored.completed(("gumbel",), OPEN).values
+    values = log.values.copy()
+    values[days] = np.maximum(likely, values[days])
+    return replace(log, values=values)
 
 
 def screened(data: SeriesData) -> tuple[pd.DatetimeIndex, Array, BoolArray]:
@@ -56,7 +82,12 @@ def sample_of(log: Log, readings: slice | IntArray | BoolArray = slice(None)) ->
     """Some of a log's readings, as a time-weighted, dependent sample."""
     values, weights = log.values[readings], log.weights[readings]
     return make_sample(
-        values, weights=weights, resolution=log.resolution, dependent=True, duration=weights.sum()
+        values,
+        weights=weights,
+        resolution=log.resolution,
+        dependent=True,
+        duration=weights.sum(),
+        censored=None if log.censored is None else log.censored[readings],
     )
 
 

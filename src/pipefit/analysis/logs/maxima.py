@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from pipefit.analysis.findings import Findings, described
-from pipefit.analysis.logs.log_samples import spoken
+from pipefit.analysis.logs.log_samples import peak_sample, spoken, with_likely_peaks
 from pipefit.arrays import IntArray
 from pipefit.laws.estimation.candidates import FEWEST_TO_FIT, FEWEST_TO_TEST
 from pipefit.laws.estimation.yearly_maximum import yearly_law
@@ -77,7 +77,8 @@ def add_yearly_extremes(
         since = years[-1] if len(years) else 0.0
         coming = since + math.floor(log.seconds[-1] / YEAR - since) + 1
         if trend := clear_trend(years, values, coming):
-            sample = make_sample(np.clip(trend.values, *check_bounds(bounds)), resolution=0.0)
+            moved, sides = np.clip(trend.values, *check_bounds(bounds)), peak_sample(log, readings)
+            sample = make_sample(moved, resolution=0.0, censored=sides.censored)
             fit = fit_sample(sample, bounds=bounds, families=(family, "gev"))
             due = log.origin.year + log.origin.day_of_year / 366 + coming
             warning = (
@@ -98,7 +99,7 @@ def _maxima(log: Log, bounds: Bounds, ceiling: float | None) -> Iterator[_Extrem
         few = len(readings) < FEWEST_TO_TEST
         if period == "month" and few:
             continue
-        if period == "year" and few and (peaks := yearly_peaks(log)):
+        if period == "year" and few and (peaks := yearly_peaks(with_likely_peaks(log))):
             fit, readings = _extrapolated(peaks, log.resolution, bounds), readings[:0]
         else:
             fit = _fitted(log, readings, "gumbel", bounds)
@@ -106,8 +107,7 @@ def _maxima(log: Log, bounds: Bounds, ceiling: float | None) -> Iterator[_Extrem
 
 
 def _fitted(log: Log, readings: IntArray, family: str, bounds: Bounds) -> Fit:
-    sample = make_sample(log.values[readings], resolution=log.resolution, dependent=True)
-    return fit_sample(sample, bounds=bounds, families=(family, "gev"))
+    return fit_sample(peak_sample(log, readings), bounds=bounds, families=(family, "gev"))
 
 
 def _under(fit: Fit, ceiling: float | None) -> Fit:

@@ -42,7 +42,12 @@ def limits_of(log: Log, data: SeriesData) -> Limits:
         if share > _MOST_ABOVE_RELIEF:
             raise InputError(text)
         warnings.append(text)
-    if is_cut_off(columns):
+    if is_cut_off(columns) and log.censored is not None and (log.censored > 0).any():
+        warnings.append(
+            f"For {columns['share_at_top']:.2%} of the time the pressure is known only to lie "
+            "above a limit. Log it with a wider span; or if a valve holds it, set relief_pressure."
+        )
+    elif is_cut_off(columns):
         warnings.append(
             f"For {columns['share_at_top']:.2%} of the time the reading is exactly {top:g} MPa, "
             "its maximum. The transmitter may be at the top of its span, and the true pressure "

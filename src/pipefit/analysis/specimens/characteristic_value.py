@@ -20,7 +20,7 @@ def add_characteristic(
     findings: Findings, law_id: str, fit: Fit, minimum: float | None = None
 ) -> None:
     """Record the characteristic value and, given a stated `minimum`, what lies below that."""
-    sample = fit.sample
+    sample, sides = fit._whole, fit.sample.censored
     law = fit.law if sample.std > 0 else None
     value = math.nan if law is None else float(law.ppf(_SHARE))
     bound, method = math.nan, None
@@ -28,6 +28,8 @@ def add_characteristic(
         family = fit.family if fit.verdict == "accepted" else None
         bound, method = lower_bound(sample.values, sample.n_effective, sample.resolution, family)
         bound = min(bound, value)
+        if sides is not None and (sides < 0).any() and "tolerance" not in method:
+            bound, method = math.nan, None  # it would rest on the least values, which are unknown
     below: CharacteristicValueRow = {}
     if minimum is not None:
         below = {

@@ -7,7 +7,11 @@ from pipefit.analysis.series_data import SeriesData
 from pipefit.analysis.specimens.characteristic_value import add_characteristic
 from pipefit.analysis.specimens.groups import fit_positive, trusted, warn_of_far_values
 from pipefit.analysis.specimens.route import add_route
+from pipefit.laws.families.normal import Constant
+from pipefit.laws.result import Fit
+from pipefit.laws.sample import make_sample
 from pipefit.quantities import METAL_LOSS
+from pipefit.readers.specimens.plausibility import nominal_text
 from pipefit.schemas.laws import LawRow
 
 
@@ -16,9 +20,22 @@ def analyse(data: SeriesData, findings: Findings) -> None:
     if data.quantity in METAL_LOSS:
         _add_metal_loss(frame, data, findings)
         return
+    order = [name for name in ("position", "file", "line") if name in frame]
+    if said := nominal_text(frame.sort_values(order)["value"].to_numpy(), data.quantity):
+        _add_nominal(frame, said, data, findings)
+        return
     warn_of_far_values(frame, findings)
     for law_id, fit in add_route(frame, findings, data.settings).items():
         add_characteristic(findings, law_id, fit)
+
+
+def _add_nominal(frame: pd.DataFrame, said: str, data: SeriesData, findings: Findings) -> None:
+    """The law is the size that gives the highest stress."""
+    sample = make_sample(frame["value"].to_numpy(float), resolution=0.0)
+    worst = sample.min if data.quantity == "wall_thickness" else sample.max
+    reason = f"The values are nominal, so the law is the least favourable of them, {worst:g} mm."
+    findings.warn(said)
+    findings.add_law("overall", Fit(sample, Constant(worst), "constant", reason), "overall")
 
 
 def _add_metal_loss(frame: pd.DataFrame, data: SeriesData, findings: Findings) -> None:

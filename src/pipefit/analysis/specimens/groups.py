@@ -12,7 +12,7 @@ import pandas as pd
 from pipefit.analysis.findings import Findings
 from pipefit.analysis.specimens.pooling import compare_groups
 from pipefit.laws.fitting import Fit
-from pipefit.laws.sample import make_sample
+from pipefit.laws.sample import make_sample, sides_of
 from pipefit.quantities import ATTRIBUTES, NUMBER_ATTRIBUTES
 from pipefit.schemas.laws import LawRow
 from pipefit.schemas.specimens import POOLING, PoolingRow
@@ -23,7 +23,7 @@ _MOST_NAMED = 10
 _FAR = 8
 # An attribute with more groups than this gets no law for those below the second figure.
 _MANY_GROUPS, _SMALL_GROUP = 12, 5
-_BAND_YEARS = 10
+_BAND_YEARS, _FEW_DEPTHS = 10, 6
 # A probability below zero that no reliability target would notice.
 _NEGLIGIBLE = 1e-8
 # Together these name one product.
@@ -41,6 +41,8 @@ class Group:
 def trusted(frame: pd.DataFrame, findings: Findings) -> pd.DataFrame:
     """The rows that no reader flagged. Each flag becomes a warning that names its lines."""
     frame = frame[frame["value"].notna()]
+    if "computed" in frame and (count := frame["computed"].eq(True).sum()):
+        findings.warn(f"{count:,} of the {len(frame):,} values were computed by pipefit.")
     if "flag" not in frame:
         return frame
     flagged = frame["flag"].fillna("") != ""
@@ -65,7 +67,8 @@ def fit_positive(
     frame: pd.DataFrame, findings: Findings, settings: SeriesSettings, dependent: bool = False
 ) -> Fit:
     """Fit a quantity that cannot be negative. The bound is imposed only where it matters."""
-    sample = make_sample(frame["value"].to_numpy(float), dependent=dependent)
+    sides = sides_of(frame.get("censored"))
+    sample = make_sample(frame["value"].to_numpy(float), dependent=dependent, censored=sides)
     fit = findings.fit(sample)
     pinned = settings.family not in ("auto", "kde") or settings.bounds is not None
     if pinned or fit.law is None or sample.min < 0 or fit.law.cdf(0.0) < _NEGLIGIBLE:
@@ -106,6 +109,8 @@ def _groupings(frame: pd.DataFrame) -> Iterator[tuple[str, pd.Series]]:
         for name in ATTRIBUTES
         if name in frame and name != "test_temperature" and frame[name].nunique(dropna=False) > 1
     }
+    if "depth" in frame and (layers := _layers(frame["depth"])).nunique() > 1:
+        yield "depth", layers
     for name, label in labels.items():
         yield name, label
         if name in NUMBER_ATTRIBUTES and label.nunique() > _MANY_GROUPS:
@@ -117,6 +122,14 @@ def _groupings(frame: pd.DataFrame) -> Iterator[tuple[str, pd.Series]]:
         joint = labels[product[0]].str.cat([labels[name] for name in product[1:]], sep="/")
         if joint.nunique() > max(labels[name].nunique() for name in product):
             yield " and ".join(product), joint
+
+
+def _layers(depths: pd.Series) -> pd.Series:
+    """Each depth on its own if there are few, and else in bands that double."""
+    if depths.nunique() <= min(_FEW_DEPTHS, depths.count() / 3):
+        return depths.map(lambda depth: f"depth={depth:g}", na_action="ignore")
+    ends = 2 ** np.ceil(np.log2(depths.abs().clip(lower=2)))
+    return ends.map(lambda end: f"depth={end / 2 * (end > 2):g} to {end:g}", na_action="ignore")
 
 
 def _label(name: str, value: Any) -> str:

@@ -7,8 +7,9 @@ from dataclasses import dataclass, field, replace
 
 from pipefit.errors import InputError
 from pipefit.laws.base import Law
+from pipefit.laws.estimation.censoring import Censored
 from pipefit.laws.estimation.effective_size import Information
-from pipefit.laws.estimation.grouped_data import Cells
+from pipefit.laws.estimation.grouped_data import Cells, cells_of
 from pipefit.laws.estimation.likelihood import estimate, log_likelihood
 from pipefit.laws.families.parametric import Parametric
 from pipefit.laws.families.truncated import Truncated
@@ -41,13 +42,14 @@ _KERNEL_PROBES = 250
 
 @dataclass(frozen=True, eq=False)
 class Evidence:
-    """A sample, prepared once for all its candidates."""
+    """A sample, prepared once for all its candidates. One that is `censored` has been completed."""
 
     sample: Sample
     cells: Cells
     known: Information
     bounds: tuple[float, float]
     thorough: bool
+    censored: Censored | None = None
 
     @property
     def follows_record(self) -> bool:
@@ -97,6 +99,11 @@ def try_family(family: str, evidence: Evidence, aic_to_beat: float = math.inf) -
             law = _best_mixture(evidence)
         else:
             law = estimate(PARAMETRIC[family], cells, evidence.known.size, bounds)
+        if censored := evidence.censored:
+            # The test must not blame a family for the tail of another.
+            law = censored.likeliest(law, evidence.known.size, bounds)
+            sample = censored.completed_by(law)
+            cells = replace(cells_of(sample), seen=censored.seen)
     except InputError as fault:
         return Candidate(family, objection=str(fault))
 
@@ -110,7 +117,7 @@ def try_family(family: str, evidence: Evidence, aic_to_beat: float = math.inf) -
         tests = [FitTest(family, "anderson_darling", note=fault_text)]
     else:
         assert error is not None
-        tests = [anderson_darling(family, seen, error, evidence.known, cells.step > 0)]
+        tests = [anderson_darling(family, seen, error, evidence.known, cells)]
     if sample.edges is not None:
         tests.insert(0, chi_square(law, cells, evidence.known, sample.n))
     deciding = next((test for test in tests if test.valid), None)
@@ -148,7 +155,12 @@ def try_kernel(evidence: Evidence) -> Candidate:
 
 
 def _likelihood_and_aic(law: Parametric, evidence: Evidence) -> tuple[float, float]:
-    mean = log_likelihood(law, evidence.cells, evidence.cells.step > 0)
+    grouped, censored = evidence.cells.step > 0, evidence.censored
+    mean = (
+        censored.log_likelihood(law, grouped)
+        if censored
+        else log_likelihood(law, evidence.cells, grouped)
+    )
     return evidence.sample.n * mean, 2 * law.free - 2 * evidence.known.shape_size * mean
 
 

@@ -38,6 +38,8 @@ class Cells:
     step: float = 0.0
     # The edges of a histogram's bins, without the outer two, since the outer bins are open.
     inner_edges: Array | None = None
+    # Beyond these, values are censored, and only their number is known.
+    seen: tuple[float, float] | None = None
 
     def __len__(self) -> int:
         return len(self.points)
@@ -59,6 +61,8 @@ class Cells:
             edges = self.inner_edges
             nearest = np.searchsorted((edges[1:] + edges[:-1]) / 2, x)
             return np.unique(edges[nearest]) if len(edges) else edges
+        if self.seen:
+            x = np.unique(np.clip(x, *self.seen))
         if self.step:
             origin = self.upper[len(self) // 2]
             return origin + self.step * np.unique(np.rint((x - origin) / self.step))

@@ -41,6 +41,20 @@ def log_likelihood(law: Law, cells: Cells, grouped: bool) -> float:
     return float(cells.shares @ logs)
 
 
+def is_grouped(cells: Cells, size: float, lower: float, upper: float) -> bool:
+    """Whether each value must stand for its interval.
+
+    Rounding inflates the scatter by step ** 2 / 24. It is let pass where that is under a tenth
+    of the sampling error, so that a small, finely rounded sample keeps its plain moments.
+    """
+    return cells.step > 0 and (
+        cells.inner_edges is not None
+        or cells.step**2 / 24
+        > 0.1 * moments(cells.points, cells.shares)[1] ** 2 / (2 * size) ** 0.5
+        or min(cells.points[0] - lower, upper - cells.points[-1]) < 3 * cells.step
+    )
+
+
 def estimate(
     family: type[Parametric], cells: Cells, size: float, bounds: tuple[float, float], **options: Any
 ) -> Parametric:
@@ -60,13 +74,7 @@ def estimate(
         if max(std, cells.step) < _LEAST_VARIATION * mean:
             raise InputError("the scatter is too small against the mean to tell it from normal.")
 
-    # Rounding inflates the scatter by step ** 2 / 24. It is let pass where that is under a tenth
-    # of the sampling error, so that a small, finely rounded sample keeps its plain moments.
-    grouped = cells.step > 0 and (
-        cells.inner_edges is not None
-        or cells.step**2 / 24 > 0.1 * std**2 / math.sqrt(2 * size)
-        or min(cells.points[0] - lower, upper - cells.points[-1]) < 3 * cells.step
-    )
+    grouped = is_grouped(cells, size, lower, upper)
     points = cells.spread(lower, upper) if grouped else (cells.points, cells.shares)
     start = family.estimate(*points, **options)
     law = within(start, *bounds)

@@ -15,6 +15,7 @@ from pipefit.laws.estimation.candidates import (
     try_family,
     try_kernel,
 )
+from pipefit.laws.estimation.grouped_data import cells_of
 from pipefit.laws.estimation.record_quantiles import quantile_miss
 from pipefit.laws.sample import OPEN
 from pipefit.terms import in_prose
@@ -100,8 +101,10 @@ def judged(family: str, evidence: Evidence, aic_to_beat: float = math.inf) -> Ca
     if candidate.law is None or not candidate.adequate:
         return candidate
     if sample.representative and evidence.thorough:
+        sample = evidence.censored.completed_by(candidate.law) if evidence.censored else sample
+        cells = cells_of(sample) if evidence.censored else evidence.cells
         size = math.inf if evidence.follows_record else evidence.known.shape_size
-        if objection := quantile_miss(candidate.law, sample, evidence.cells, size):
+        if objection := quantile_miss(candidate.law, sample, cells, size):
             return replace(candidate, objection=objection, verdict="rejected")
     # The second limit is Kolmogorov's, for as many independent values.
     weak = evidence.known.shape_size < _WEAK_TEST or candidate.verdict == "untested"

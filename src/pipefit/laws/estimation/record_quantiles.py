@@ -10,7 +10,7 @@ from pipefit.laws.estimation.grouped_data import Cells
 from pipefit.laws.families.parametric import normal_logpdf
 from pipefit.laws.sample import Sample
 
-_SHARES = np.array([1, 2, 3, *range(5, 100, 5), 97, 98, 99, 99.5, 99.8, 99.9]) / 100
+_SHARES = np.array([*np.arange(1, 99, 0.5), 99, 99.25, 99.5, 99.7, 99.8, 99.9]) / 100
 _SCORES = ndtri(_SHARES)
 # The standard error of each quantile of one normal value, in sd.
 _ERRORS = np.sqrt(_SHARES * (1 - _SHARES)) / np.exp(normal_logpdf(_SCORES))

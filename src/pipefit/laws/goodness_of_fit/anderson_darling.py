@@ -60,10 +60,13 @@ def compare(law: Law, cells: Cells, stride: int = 1) -> Comparison:
 
 
 def anderson_darling(
-    family: str, seen: Comparison, error: SamplingError, known: Information, rounded: bool
+    family: str, seen: Comparison, error: SamplingError, known: Information, cells: Cells
 ) -> FitTest:
     statistic = known.size * _weighted_square(seen)
     widths = _logit_widths(error.masses, np.cumsum(error.masses) - error.masses / 2)
+    if cells.seen:
+        # Beyond a limit the sample's error is not free, but fades in step with the law's tail.
+        widths[[0, -1]] /= np.where(np.isfinite(cells.seen), 2, 1)
     roots = np.sqrt((widths[1:] + widths[:-1]) / 2)
     weights = np.linalg.eigvalsh(roots * error.residuals * roots[:, None]).astype(float)
     # Stephens' factor takes a small sample's statistic to the limit's scale.
@@ -71,7 +74,12 @@ def anderson_darling(
     p_value = quadratic_form_sf(
         statistic * (1 + 0.75 / size + 2.25 / size**2), known.size * weights
     )
-    allowed = ["fitted parameters", *["rounding"] * rounded, *["dependence"] * known.dependent]
+    allowed = [
+        "fitted parameters",
+        *["rounding"] * (cells.step > 0),
+        *["dependence"] * known.dependent,
+    ]
+    allowed += ["censoring"] * bool(cells.seen)
     note = f"The p-value allows for {', '.join(allowed)}."
     return FitTest(family, "anderson_darling", statistic, math.nan, p_value, True, note=note)
 

@@ -26,6 +26,9 @@ def normality_tests(
     if sample.edges is not None:
         note = "The test needs single values, and these are binned."
         return [FitTest("normal", name, note=note) for name in ("shapiro_wilk", "lilliefors")]
+    if sample.censored is not None:
+        note = "The test needs exact values, and some of these are censored."
+        return [FitTest("normal", name, note=note) for name in ("shapiro_wilk", "lilliefors")]
     fault = unmet_independence(known, sample.n)
     # Ties move both statistics by a good part of their spread once n (step / sd)^2 nears 1.
     if not fault and sample.n * (sample.resolution / sample.std) ** 2 > 0.5:

@@ -19,7 +19,8 @@ from pipefit.pipeline.steps.scan import signature
 from pipefit.pipeline.steps.tidy import split_series
 from pipefit.pipeline.workspace import Workspace
 from pipefit.quantities import TIME_SERIES_KINDS
-from pipefit.readers.reading import Readings, read
+from pipefit.readers.reading import Readings
+from pipefit.readers.reading import read_in_series as read
 from pipefit.schemas.provenance import PieceRow, SourceRow
 from pipefit.store.parts import write_part
 
@@ -58,6 +59,7 @@ def _ingest(space: Workspace, job: FileJob, last_try: bool) -> Ingested:
         return {"source": {**source, "status": "refused", "message": message}}
 
     origin = PieceRow(file=file, sha256=source["sha256"], hints=source["hints"])
+    origin["quality_zero"] = outcome.detected.get("quality_zero")
     series = split_series(outcome, kind, source["section"], file)
     pieces = write_part(space.project.processed, [({**row, **origin}, t) for row, t in series])
     spans: list[list[int]] = []

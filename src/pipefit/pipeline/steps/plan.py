@@ -186,6 +186,7 @@ def _laws_outdated(base: Snapshot, settings: Settings) -> bool:
     return any(
         row["inputs"] is None
         or row["method_version"] != METHOD_VERSION
+        or settings.joined_id(row["series_id"]) != row["series_id"]
         or row["settings"] != series_settings(settings, row["series_id"])
         for row in base.rows(SERIES, columns=["series_id", "inputs", "method_version", "settings"])
     )

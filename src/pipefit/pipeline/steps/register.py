@@ -4,7 +4,9 @@ from __future__ import annotations
 
 import hashlib
 import json
+import re
 from collections import Counter, defaultdict
+from collections.abc import Iterator
 from pathlib import Path
 
 from pipefit.pipeline.records import (
@@ -26,8 +28,9 @@ from pipefit.schemas.provenance import (
     SeriesRow,
     SourceRow,
     identity_of,
+    series_id_of,
 )
-from pipefit.settings import load_settings
+from pipefit.settings import Settings, load_settings
 from pipefit.store.merging import by_rank
 from pipefit.store.parts import outside
 from pipefit.store.snapshots import Snapshot
@@ -44,7 +47,7 @@ def register_readings(work: str) -> list[str]:
     for piece in base.rows(PIECES) if base else []:
         file = plan["renamed"].get(piece["file"], piece["file"])
         if file not in plan["forgotten"]:
-            of_file[file].append({**piece, "file": file})
+            of_file[file].append({**_as_tagged(piece), "file": file})
 
     results = [r for batch in range(plan["batches"]) for r in space.get(INGESTED.of(batch))]
     notes = [result["waiting"] for result in results if "waiting" in result]
@@ -67,11 +70,13 @@ def register_readings(work: str) -> list[str]:
         of_file[file] = pieces
 
     of_series: dict[str, list[PieceRow]] = defaultdict(list)
+    settings = load_settings(space.project.settings_file)
     for pieces in of_file.values():
         for piece in pieces:
-            of_series[piece["series_id"]].append(piece)
+            joined = _joined(piece, settings)
+            of_series[joined["series_id"]].append(joined)
+    notes += _near_twins(of_series, set(read))
     earlier = {row["series_id"]: row for row in base.rows(SERIES)} if base else {}
-    settings = load_settings(space.project.settings_file)
     notes += [
         f"{name} has no readings left, and so no laws." for name in earlier if name not in of_series
     ]
@@ -101,6 +106,39 @@ def register_readings(work: str) -> list[str]:
         ),
     )
     return due
+
+
+def _as_tagged(piece: PieceRow) -> PieceRow:
+    """The piece under the name that its file gave it."""
+    if (tag := piece["tag"]) is None:
+        return piece
+    own = series_id_of(piece["kind"], piece["section"], tag)
+    return {**piece, "series_id": own, "series": tag, "tag": None}
+
+
+def _joined(piece: PieceRow, settings: Settings) -> PieceRow:
+    series_id = settings.joined_id(piece["series_id"])
+    if series_id == piece["series_id"]:
+        return piece
+    name = series_id.rpartition("/")[2].replace("%2F", "/")
+    return {**piece, "series_id": series_id, "series": name, "tag": piece["series"]}
+
+
+def _near_twins(of_series: dict[str, list[PieceRow]], read: set[str]) -> Iterator[str]:
+    """A warning on tags that differ only in case, marks or leading zeros, and share no file."""
+    alike: dict[tuple[str, str], list[str]] = defaultdict(list)
+    for series_id, (piece, *_) in sorted(of_series.items()):
+        spelt = re.findall(r"[^\W\d_]+|\d+", piece["series"].casefold())
+        key = " ".join(word.lstrip("0") or "0" for word in spelt)
+        alike[series_id.rpartition("/")[0], key].append(series_id)
+    for first, *others in alike.values():
+        for other in others:
+            own, theirs = ({piece["file"] for piece in of_series[k]} for k in (first, other))
+            if not own & theirs and (own | theirs) & read:
+                yield (
+                    f"{first} and {other} are two series. If they are one sensor, set aliases = "
+                    f'["{of_series[other][0]["series"]}"] in a [[series]] entry for {first}.'
+                )
 
 
 def _surviving(processed: Path, earlier: list[PieceRow], result: Ingested) -> list[PieceRow]:
@@ -137,7 +175,10 @@ def _series_row(pieces: list[PieceRow], settings: str) -> SeriesRow:
     origins = sorted({(piece["file"], piece["sha256"]) for piece in pieces})
     inputs = repr(
         (
-            [(p["file"], p["sha256"], p["digest"], p["quantity"]) for p in pieces],
+            [
+                (p["file"], p["sha256"], p["digest"], p["quantity"], p.get("quality_zero"))
+                for p in pieces
+            ],
             settings,
             METHOD_VERSION,
         )

@@ -10,12 +10,7 @@ import pyarrow as pa
 
 from pipefit.quantities import TIME_SERIES_KINDS, Kind
 from pipefit.readers.reading import Readings
-from pipefit.schemas.provenance import READINGS, Identity
-
-
-def series_id(kind: str, section: str, name: str) -> str:
-    """A readable id. A slash within a tag is escaped, so that it cannot pass for a section."""
-    return "/".join(filter(None, (kind, section, name.replace("%2F", "%252F").replace("/", "%2F"))))
+from pipefit.schemas.provenance import READINGS, Identity, series_id_of
 
 
 def split_series(
@@ -25,12 +20,18 @@ def split_series(
     frame = readings.frame
     binned = "count" in frame
     in_time = kind in TIME_SERIES_KINDS and not binned
-    wanted = ("time", "depth", "value", "line") if in_time else set(READINGS.arrow.names) - {"time"}
+    wanted = (
+        ("time", "depth", "value", "line", "censored")
+        if in_time
+        else set(READINGS.arrow.names) - {"time"}
+    )
     fields = [
         field
         for field in READINGS.arrow
         if field.name in wanted and field.name in frame and frame[field.name].notna().any()
     ]
+    if frame.empty:
+        return _outages(readings.rejected, kind, section)
     groups = frame.groupby("series", observed=True, sort=False).indices
     found = []
     for name, rows in groups.items():
@@ -43,7 +44,7 @@ def split_series(
             stem = PurePosixPath(file).stem
             name = stem if len(groups) == 1 else f"{stem} {name}"
         identity: Identity = {
-            "series_id": series_id(kind, section, name),
+            "series_id": series_id_of(kind, section, name),
             "kind": kind,
             "section": section,
             "series": name,
@@ -51,6 +52,24 @@ def split_series(
         }
         found.append((identity, table))
     return found
+
+
+def _outages(rejected: pd.DataFrame, kind: Kind, section: str) -> list[tuple[Identity, pa.Table]]:
+    """The series of a file whose every reading is bad. They still say that nothing is known."""
+    empty = READINGS.arrow.empty_table().select(["time", "value", "line"])
+    return [
+        (
+            Identity(
+                series_id=series_id_of(kind, section, name),
+                kind=kind,
+                section=section,
+                series=name,
+                quantity=kind,
+            ),
+            _with_rejected_instants(empty, rejected, name),
+        )
+        for name in rejected.loc[rejected["time"].notna(), "series"].unique()
+    ]
 
 
 def _column(values: pd.Series, kind: pa.DataType) -> pa.Array:

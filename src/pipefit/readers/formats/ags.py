@@ -1,8 +1,9 @@
-"""AGS4 ground investigations: one oedometer modulus a specimen from CONS, placed by LOCA."""
+"""AGS ground investigations: one oedometer modulus a specimen from CONS, placed by LOCA."""
 
 from __future__ import annotations
 
 import re
+from collections.abc import Iterable
 
 import numpy as np
 import pandas as pd
@@ -10,19 +11,19 @@ import pandas as pd
 from pipefit.arrays import Array
 from pipefit.errors import InputError
 from pipefit.readers.context import Account, listing, own_unit
+from pipefit.readers.formats.ags3 import as_ags4
 from pipefit.readers.formats.delimited import records
+from pipefit.readers.laboratory.oedometer import QUANTITY, first_loading
 from pipefit.readers.parsing.chainage import find_positions, lengths
 from pipefit.readers.parsing.numbers import parse_numbers
 from pipefit.readers.parsing.text import cells_of
 from pipefit.readers.tables.column_names import Label
 from pipefit.readers.tables.row_filter import apply_where
 from pipefit.readers.tables.table import Column, Row, Table
-from pipefit.units import convert, find_unit, parse_quantity
+from pipefit.units import convert, find_unit
 
 SIGNATURE = re.compile(rb'\s*(?:"?GROUP"?,"?[A-Z]{4}\b|"\*\*[A-Z]{4}")')
 
-_DEFAULT_STRESS = "100 kPa"
-_QUANTITY = "oedometer_modulus"
 _SPECIMEN = ("LOCA_ID", "SAMP_TOP", "SAMP_REF", "SAMP_TYPE", "SAMP_ID", "SPEC_REF", "SPEC_DPTH")
 _PLACINGS = (
     {"LOCA_CNGE": "position"},
@@ -30,19 +31,16 @@ _PLACINGS = (
     {"LOCA_LOCX": "east", "LOCA_LOCY": "north"},
     {"LOCA_LON": "longitude", "LOCA_LAT": "latitude"},
 )
-# A specimen whose loading stops short of the chosen stress, or starts above it, still counts
-# within this factor.
-_REACH = 2.0
+_SOIL = re.compile(r"MADE GROUND|\b(?:CLAY|SILT|SAND|GRAVEL|PEAT|CHALK|MARL|COBBLES|[A-Z]+STONE)\b")
+_USED = ("CONS", "LOCA", "GEOL")
 
 
 def read_ags(data: bytes, account: Account) -> pd.DataFrame:
-    if data.lstrip().startswith(b'"**'):
-        raise InputError("it is AGS 3. Convert it to AGS4.")
+    old, lines = data.lstrip().startswith(b'"**'), data.decode().split("\n")
+    account.detected["format"] = "AGS 3" if old else "AGS4"
     if account.kind != "soil":
-        raise InputError(
-            f"it is an AGS4 ground investigation. Read it as soil, not {account.kind}."
-        )
-    groups = _groups(data.decode().split("\n"), account)
+        raise InputError(f"it is an AGS ground investigation. Read it as soil, not {account.kind}.")
+    groups = _groups(as_ags4(lines) if old else records(lines, ","), account)
     if "CONS" not in groups:
         raise InputError(
             f"it has no oedometer results (group CONS), only {listing(groups, 12)}. Give other "
@@ -53,46 +51,74 @@ def read_ags(data: bytes, account: Account) -> pd.DataFrame:
     for name in ("LOCA_ID", "CONS_INCF", "CONS_INMV"):
         if name not in columns:
             raise InputError(f"line {steps.header_line}: CONS has no heading {name}. Ask for it.")
-    account.skipped.update(
-        {name: "another group" for name in groups if name not in ("CONS", "LOCA")}
-    )
+    account.skipped.update({name: "another group" for name in groups if name not in _USED})
     keys = [columns[name].cells.to_pylist() for name in _SPECIMEN if name in columns]
     specimens: dict[tuple[str, ...], list[int]] = {}
     for row, key in enumerate(zip(*keys, strict=True)):
         specimens.setdefault(key, []).append(row)
     mv = _amounts(columns["CONS_INMV"], "m2/MN", steps, account)
-    chosen = _chosen_steps(specimens, mv, columns, steps, account)
+    if "CONS_INCN" in columns:
+        order = parse_numbers(columns["CONS_INCN"], steps, account)
+        for own in specimens.values():
+            own.sort(key=order.__getitem__ if np.isfinite(order[own]).all() else None)
+    stress = _amounts(columns["CONS_INCF"], "kPa", steps, account)
+    moduli = 1 / np.where(mv > 0, mv, np.nan)
+    named = {" ".join(filter(None, key)): own for key, own in specimens.items()}
+    rows = list(
+        first_loading(
+            named, stress, moduli, steps.lines, columns["CONS_INMV"].cells, account
+        ).values()
+    )
+    chosen = [tuple(key[row] for key in keys) for row in rows]
     depth = next(
         (columns[n] for n in ("SPEC_DPTH", "SAMP_TOP") if n in columns and columns[n].sample), None
     )
     depths = None if depth is None else lengths(depth, steps, account, "m")
     places = _places(groups.get("LOCA"), {key[0] for key in chosen}, account)
-    rows = list(chosen.values())
+    depths = np.full(len(mv), np.nan) if depths is None else depths
+    holes = [key[0] for key in chosen]
     return pd.DataFrame(
         {
-            "quantity": _QUANTITY,
-            "value": 1 / mv[rows],
+            "quantity": QUANTITY,
+            "value": moduli[rows],
+            "soil_type": _soil_types(groups.get("GEOL"), holes, depths[rows], account),
             "line": steps.lines[rows],
             "row": steps.lines[rows],
             "position": np.array([places.get(key[0], np.nan) for key in chosen], float),
-            "depth": np.nan if depths is None else depths[rows],
+            "depth": depths[rows],
             "specimen": [" ".join(filter(None, key[:-1] or key)) for key in chosen],
         }
     )
 
 
-def _groups(lines: list[str], account: Account) -> dict[str, Table]:
+def _soil_types(
+    strata: Table | None, holes: list[str], depths: Array, account: Account
+) -> list[str | None]:
+    """The principal soil of the stratum at each depth, which a log writes in capitals."""
+    columns = {column.label.name: column for column in strata.columns} if strata else {}
+    if strata is None or not {"LOCA_ID", "GEOL_TOP", "GEOL_BASE", "GEOL_DESC"} <= set(columns):
+        return [None] * len(holes)
+    top, base = (parse_numbers(columns[n], strata, account) for n in ("GEOL_TOP", "GEOL_BASE"))
+    names, texts = (np.array(columns[n].cells.to_pylist()) for n in ("LOCA_ID", "GEOL_DESC"))
+    found = (
+        _SOIL.search(" ".join(texts[(names == hole) & (top <= depth) & (depth < base)]))
+        for hole, depth in zip(holes, depths, strict=True)
+    )
+    return [match[0].lower() if match else None for match in found]
+
+
+def _groups(records: Iterable[tuple[int, Row]], account: Account) -> dict[str, Table]:
     found: dict[str, list[tuple[int, Row]]] = {}
     rows: list[tuple[int, Row]] = []
-    for index, row in records(lines, ","):
+    for index, row in records:
         if row[0] == "GROUP" and len(row) > 1:
-            rows = found.setdefault(row[1], [])
+            # AGS 3 carries a wide group on in a second one, whose further headings are not needed.
+            wide = account.detected["format"] == "AGS 3" and row[1] in found and row[1] != "CONS"
+            rows = [] if wide else found.setdefault(row[1], [])
         elif any(row):
             rows.append((index + 1, row))
     nothing = Table([], np.zeros(0, np.int64))
-    return {
-        n: _table(rows, account) if n in ("CONS", "LOCA") else nothing for n, rows in found.items()
-    }
+    return {n: _table(rows, account) if n in _USED else nothing for n, rows in found.items()}
 
 
 def _table(rows: list[tuple[int, Row]], account: Account) -> Table:
@@ -127,57 +153,6 @@ def _amounts(column: Column, target: str, table: Table, account: Account) -> Arr
     account.note("units", label.name, unit)
     numbers = parse_numbers(column, table, account)
     return convert(np.where(np.abs(numbers) < 1e30, numbers, np.nan), unit, target)
-
-
-def _chosen_steps(
-    specimens: dict[tuple[str, ...], list[int]],
-    mv: Array,
-    columns: dict[str, Column],
-    steps: Table,
-    account: Account,
-) -> dict[tuple[str, ...], int]:
-    """For each specimen, the row of its first-loading step that spans the chosen stress."""
-    wanted = parse_quantity(account.hints.oedometer_stress or _DEFAULT_STRESS, "kPa")
-    account.detected["oedometer_stress_kPa"] = wanted
-    stress = _amounts(columns["CONS_INCF"], "kPa", steps, account)
-    order = parse_numbers(columns["CONS_INCN"], steps, account) if "CONS_INCN" in columns else None
-    reasons = np.full(len(mv), "a loading step at another stress", object)
-    chosen, stretched = {}, 0
-    for key, rows in specimens.items():
-        if order is not None and np.isfinite(order[rows]).all():
-            rows = sorted(rows, key=order.__getitem__)
-        misses: dict[int, tuple[float, bool]] = {}
-        before = highest = 0.0
-        for row in rows:
-            end = stress[row]
-            if not end >= 0:
-                reasons[row] = "no stress"
-                continue
-            if end <= before:
-                reasons[row] = "an unloading step"
-            elif end <= highest or before < highest / _REACH:
-                reasons[row] = "a reloading step"
-            elif not mv[row] > 1e-9:
-                reasons[row] = "no positive mv"
-            else:
-                misses[row] = (
-                    max(wanted / end, before / wanted, 1),
-                    end < wanted or before >= wanted,
-                )
-            before, highest = end, max(highest, end)
-        best = min(misses, key=misses.__getitem__, default=None)
-        if best is not None and misses[best][0] <= _REACH:
-            chosen[key] = best
-            stretched += misses[best][1]
-    left = np.setdiff1d(np.arange(len(mv)), list(chosen.values()))
-    account.reject(steps.lines[left], reasons[left], _QUANTITY, columns["CONS_INMV"].text_at(left))
-    if stretched or len(chosen) < len(specimens):
-        account.warn(
-            f"Of {len(specimens)} specimens, {stretched} have no loading step that spans "
-            f"{wanted:g} kPa and give their nearest, and {len(specimens) - len(chosen)} have none "
-            f"within a factor of {_REACH:g}. `oedometer_stress` sets the stress."
-        )
-    return chosen
 
 
 def _places(table: Table | None, wanted: set[str], account: Account) -> dict[str, float]:

@@ -9,7 +9,7 @@ import numpy as np
 
 from pipefit.errors import InputError
 from pipefit.quantities import QUANTITIES
-from pipefit.readers.context import Account, hinted_unit, listing
+from pipefit.readers.context import Account, general_unit, hinted_unit, listing
 from pipefit.readers.logs.channels import Channel, depth_of, told_apart
 from pipefit.readers.parsing.text import is_amount, is_number
 from pipefit.readers.parsing.unit_conversion import default_unit, measure, missing_unit
@@ -18,6 +18,12 @@ from pipefit.readers.tables.table import Table, find_called
 from pipefit.readers.tables.vocabulary import words
 from pipefit.units import find_unit
 
+_LOGGERS_OWN = re.compile(
+    r"^[pr] ?temp\b|\b(?:panel|pnl|logger|board|pcb|cpu|enclosure|cabinet|housing|electronics|cjc|"
+    r"cold junction|batt\w*|chip|mux)\b.*\bt(?:emp\w*)?\b|\btemp\w* (?:of )?(?:panel|logger|board)$"
+)
+_OWN = "the logger's own temperature"
+
 
 def choose(channels: list[Channel], table: Table, account: Account) -> list[Channel]:
     """The channels that hold this kind of data. The others are noted in `account.skipped`."""
@@ -25,6 +31,16 @@ def choose(channels: list[Channel], table: Table, account: Account) -> list[Chan
     if account.hints.columns:
         wanted = {i for name in account.hints.columns for i in _called(labels, name, account)}
         verdicts = ["" if i in wanted else "not among `columns`" for i in range(len(channels))]
+        # A tag's name picks its rows, and does not make a reading of each of their columns.
+        named = {
+            c.column for c in channels if any(map(c.column.label.is_called, account.hints.columns))
+        }
+        by_tag = [i for i in sorted(wanted) if channels[i].column not in named]
+        if len({channels[i].column for i in by_tag}) > 1:
+            own = _verdicts([channels[i] for i in by_tag], table, account)
+            verdicts = [
+                dict(zip(by_tag, own, strict=True)).get(i, v) for i, v in enumerate(verdicts)
+            ]
     else:
         verdicts = _verdicts(channels, table, account)
     chosen = [channel for channel, why in zip(channels, verdicts, strict=True) if not why]
@@ -104,6 +120,14 @@ def _verdicts(channels: list[Channel], table: Table, account: Account) -> list[s
             verdicts.append("no unit is given")
         else:
             verdicts.append("?" if label.role in (None, "value") else f"its name is not a {kind}'s")
+    own = [kind == "temperature" and _LOGGERS_OWN.search(words(c.label.name)) for c in channels]
+    usable = [why in ("", "no unit is given", "?") for why in verdicts]
+    if any(use and not mine for use, mine in zip(usable, own, strict=True)):
+        verdicts = [_OWN if mine else why for why, mine in zip(verdicts, own, strict=True)]
+    elif names := [c.label.name for c, use in zip(channels, usable, strict=True) if use]:
+        account.warn(said := f"{listing(names)} is {_OWN}, not the ground's or the pipe's.")
+        if "" not in verdicts and not default_unit(kind, table, account):
+            raise InputError(f"{said} It has no other. If that one is truly wanted, set `unit`.")
     return _without_units(channels, verdicts, table, account)
 
 
@@ -132,6 +156,9 @@ def _without_units(
                 "To read them, list every wanted name in `columns`."
             )
     elif "" not in verdicts and (named or opaque):
+        hinted = find_unit(general_unit(account))
+        if kind == "pressure" and hinted and hinted.dimension == "length":
+            raise InputError('`unit` is a length. For a head of water in metres, set it to "mH2O".')
         raise missing_unit(named or opaque, kind)
     elif named:
         account.warn(f"No unit is given for {listing(named)}. Set `unit` to read them too.")

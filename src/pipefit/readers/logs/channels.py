@@ -34,6 +34,10 @@ _NOT_READINGS = {
     "depth": "depths",
     "housekeeping": "the logger's own state",
 }
+_NAMES_A_THING = re.compile(
+    r"\b(?:id|ids|uid|guid|no|nr|num|number|code|serial|key|year|month|doy|julian(?: day)?|"
+    r"day of year|odometer|chainage|номер|код)$"
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -115,6 +119,8 @@ def _why_no_readings(column: Column, account: Account) -> str | None:
         return None
     if column.label.role in _NOT_READINGS:
         return _NOT_READINGS[column.label.role]
+    if _NAMES_A_THING.search(words(column.label.name)) and not column.label.unit_text:
+        return "an id, a date's part or a distance"
     if not column.sample:
         return "it is empty"
     if not column.label.text and is_row_count(column.sample):

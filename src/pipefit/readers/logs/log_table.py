@@ -9,14 +9,18 @@ import numpy as np
 from pipefit.arrays import Array, BoolArray, IntArray
 from pipefit.errors import InputError
 from pipefit.quantities import QUANTITIES, STORED_UNIT
-from pipefit.readers.context import Account
+from pipefit.readers.context import Account, listing
 from pipefit.readers.logs.channel_selection import choose
 from pipefit.readers.logs.channels import Channel, depth_of, find_channels, with_evident_roles
 from pipefit.readers.logs.quality_codes import bad_rows, is_verdict
 from pipefit.readers.logs.tracks import Track
 from pipefit.readers.parsing.missing_values import EMPTY, MISSING, coded_missing, why_no_number
-from pipefit.readers.parsing.text import filled
-from pipefit.readers.parsing.unit_conversion import Measured, measure, to_stored
+from pipefit.readers.parsing.text import filled, is_number
+from pipefit.readers.parsing.unit_conversion import (
+    Measured,
+    measure_with_limits,
+    to_stored,
+)
 from pipefit.readers.tables.table import Column, Table, find_called
 from pipefit.readers.tables.vocabulary import words
 from pipefit.readers.times.time_columns import Timeline, find_timelines
@@ -30,6 +34,7 @@ _POSSIBLE = {
     "temperature_difference": (-1000, 200, 1000),
 }
 _OF_EVERY_READING = ("", "data", "opc", "quality", "status", "value", "tag", "qc", "is", "sensor")
+BAD_QUALITY = "bad quality"
 _POWER_ON = 85.0  # degC: what a DS18B20 sensor reports until its first conversion
 
 
@@ -50,7 +55,7 @@ def read_log(table: Table, account: Account) -> list[Track]:
             text = timelines[0].columns[0].text_at(untimed)
             account.reject(table.lines[untimed], "no readable time", text=text)
     columns = dict.fromkeys(channel.column for channel in channels)
-    measured = {column: measure(column, table, account) for column in columns}
+    measured = {column: measure_with_limits(column, table, account) for column in columns}
     marks = _quality_marks(table, list(dict.fromkeys(c.column for c in found)), account)
     tracks = []
     for channel in channels:
@@ -58,6 +63,12 @@ def read_log(table: Table, account: Account) -> list[Track]:
         before = [t for t in timelines if table.columns.index(t.columns[0]) < place]
         log = _Log(table, (before or timelines)[-1], len(timelines) > 1, account)
         tracks.append(log.track(channel, measured[channel.column], marks[channel.column]))
+    bare = [track.name for track in tracks if track.depth is None and is_number(track.name)]
+    if bare and account.kind == "temperature":
+        account.warn(
+            f"{listing(bare, 4)} may be depths, but state no unit, so none is kept. Set `depths`, "
+            f'such as depths = {{ "{bare[0]}" = "{bare[0].replace(",", ".")} m" }}.'
+        )
     return tracks
 
 
@@ -121,7 +132,7 @@ class _Log:
             # A blank in a wide table only means that another column was logged at that instant.
             drop(~filled(column.cells)[rows], EMPTY, column, False)
         for quality, bad in marks:
-            drop(bad[rows], "bad quality", quality)
+            drop(bad[rows], BAD_QUALITY, quality)
         drop(unread, None, column)
         drop(coded_missing(numbers, account), MISSING, column)
         drop(np.isnan(values), "no usable unit", column)
@@ -133,7 +144,12 @@ class _Log:
             account.skipped[label.name] = "none of its readings is usable"
         depth = depth_of(channel, account) if account.kind == "temperature" else None
         kept = slice(None) if keep.all() else keep
-        return Track(label.name, quantity, depth, times[kept], values[kept], lines[kept])
+        sides: np.ndarray = (
+            np.zeros(len(lines), np.int8) if measured.sides is None else measured.sides[rows]
+        )
+        return Track(
+            label.name, quantity, depth, times[kept], values[kept], lines[kept], sides[kept]
+        )
 
     def _timed_rows(self, channel: Channel) -> IntArray | slice:
         """The channel's rows that have a time. A wide table's others are rejected as whole rows."""

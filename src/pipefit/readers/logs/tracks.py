@@ -13,6 +13,7 @@ from pipefit.arrays import Array, BoolArray, IntArray
 from pipefit.errors import InputError
 from pipefit.readers.context import Account, at_lines
 from pipefit.readers.parsing.text import new_array
+from pipefit.readers.parsing.unit_conversion import censoring
 from pipefit.readers.times.date_order import DAY
 from pipefit.series.unit_changes import find_unit_change
 
@@ -29,6 +30,7 @@ class Track:
     times: IntArray
     values: Array
     lines: IntArray
+    sides: IntArray
 
 
 def log_frame(tracks: list[Track], account: Account) -> pd.DataFrame:
@@ -44,6 +46,7 @@ def log_frame(tracks: list[Track], account: Account) -> pd.DataFrame:
         return pd.Categorical.from_codes(np.repeat(kinds.codes, sizes), dtype=kinds.dtype)
 
     times = _joined([track.times for track in whole])
+    sides = _joined([track.sides for track in whole])
     positions = new_array(len(times), float)
     positions.fill(np.nan)
     frame = {
@@ -56,6 +59,7 @@ def log_frame(tracks: list[Track], account: Account) -> pd.DataFrame:
     }
     if account.kind == "temperature":
         frame["depth"] = np.repeat(np.array([track.depth for track in whole], float), sizes)
+    frame["censored"] = censoring(sides if sides.any() else None, len(sides))
     return pd.DataFrame(frame, copy=False)
 
 
@@ -75,13 +79,14 @@ def _one_signal(times: IntArray, values: Array, first: BoolArray) -> bool:
 
 
 def _in_order(same: list[Track], account: Account) -> Track:
-    times, values, lines = (
-        _joined([getattr(track, name) for track in same]) for name in ("times", "values", "lines")
+    times, values, lines, sides = (
+        _joined([getattr(track, name) for track in same])
+        for name in ("times", "values", "lines", "sides")
     )
     name = same[0].name
     if not (times[1:] > times[:-1]).all():
         order = np.argsort(times, kind="stable")
-        times, values, lines = times[order], values[order], lines[order]
+        times, values, lines, sides = times[order], values[order], lines[order], sides[order]
         first = np.r_[True, times[1:] != times[:-1]]
         differs = values != values[first][np.cumsum(first) - 1]
         many = np.count_nonzero(differs) > max(0.3 * len(times), 10)
@@ -102,12 +107,12 @@ def _in_order(same: list[Track], account: Account) -> Track:
                 f"{at_lines(lines[differs], 3)}; the first is kept. If the clocks went back then, "
                 "set `timezone`; if the stamps lost their seconds, use the original export."
             )
-        times, values, lines = times[first], values[first], lines[first]
-    if abs(times[0]) < _YEAR and times[-1] > 20 * _YEAR:
+        times, values, lines, sides = times[first], values[first], lines[first], sides[first]
+    if len(times) and abs(times[0]) < _YEAR and times[-1] > 20 * _YEAR:
         account.warn(
             f"'{name}' is dated 1970 at {at_lines(lines[times < _YEAR], 3)}, as if the clock was "
             "not set. Remove those rows if they are no readings."
         )
     if change := find_unit_change(values, account.kind == "temperature"):
         account.warn(change.text(f"'{name}'", pd.Timestamp(times[change.reading], unit="us")))
-    return replace(same[0], times=times, values=values, lines=lines)
+    return replace(same[0], times=times, values=values, lines=lines, sides=sides)

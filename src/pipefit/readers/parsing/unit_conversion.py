@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 from itertools import pairwise
 
 import numpy as np
+import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
@@ -15,12 +16,13 @@ from pipefit.errors import InputError
 from pipefit.quantities import STORED_UNIT
 from pipefit.readers.context import Account, at_lines, general_unit, hinted_unit, listing
 from pipefit.readers.parsing.numbers import parse_numbers
-from pipefit.readers.parsing.text import Cells, as_text, distinct
+from pipefit.readers.parsing.text import Cells, as_text, distinct, matching
 from pipefit.readers.tables.column_names import Label, is_unit
 from pipefit.readers.tables.table import Column, Table
 from pipefit.readers.tables.vocabulary import words
 from pipefit.units import Unit, as_absolute, find_unit, rescale
 
+_SIGNS = {"<", ">", "≤", "≥", "<=", ">=", "="}
 _GAP = " \u00a0\u202f"
 _WITH_UNIT = rf"^(?P<number>[-+−]?[\d.,'{_GAP}]*\d)[{_GAP}]?(?P<unit>[^\d\s{_GAP}.,+eE-].{{0,11}})$"
 
@@ -30,6 +32,7 @@ class Measured:
     """A column's numbers as written. `units` and `codes` give each row's unit, if rows have one.
 
     A row that has none has the unit "". `in_cells` says that some units share a number's cell.
+    `sides` is -1 or 1 where the number is a limit that the truth lies below or above.
     """
 
     column: Column
@@ -37,6 +40,7 @@ class Measured:
     units: list[str]
     codes: IntArray | None
     in_cells: bool = False
+    sides: IntArray | None = None
 
     def by_unit(self, rows: IntArray | slice) -> dict[str, BoolArray]:
         """Which of `rows` hold a number in each unit, the commonest unit first."""
@@ -71,6 +75,38 @@ def measure(column: Column, table: Table, account: Account) -> Measured:
     bare = replace(column, cells=pc.if_else(has_unit, numbers, column.cells))
     names, codes = distinct(pc.if_else(has_unit, suffix, as_text(units)))
     return Measured(column, parse_numbers(bare, table, account), names, codes, in_cells=True)
+
+
+def measure_with_limits(column: Column, table: Table, account: Account) -> Measured:
+    """As `measure`, and with "<390" and ">6.00", whose sign may have a column of its own."""
+    found = measure(column, table, account) if not _any_limit(column.sample) else None
+    place = table.columns.index(column)
+    for signs in table.columns[max(place - 1, 0) : place + 2 : 2 if place else 1]:
+        # A sign that stands between two results belongs to the one that follows it.
+        follows = table.columns.index(signs) > place and signs is not table.columns[-1]
+        if _any_limit(signs.sample) and set(signs.sample) <= _SIGNS and not follows:
+            return replace(found or measure(column, table, account), sides=_sides(signs.cells))
+    if found is not None:
+        unread = np.flatnonzero(np.isnan(found.numbers))
+        if not len(unread) or not _any_limit(pc.unique(column.text_at(unread)).to_pylist()):
+            return found
+    bare = replace(column, cells=pc.replace_substring_regex(column.cells, "^[<>≤≥]=? ?", ""))
+    within = replace(table, columns=[bare if c is column else c for c in table.columns])
+    return replace(measure(bare, within, account), column=column, sides=_sides(column.cells))
+
+
+def _any_limit(texts: list[str]) -> bool:
+    return any(text.startswith(("<", ">", "≤", "≥")) for text in texts)
+
+
+def _sides(cells: Cells) -> IntArray:
+    return np.subtract(matching(cells, "[>≥].*"), matching(cells, "[<≤].*"), dtype=np.int8)
+
+
+def censoring(sides: IntArray | None, count: int) -> pd.Categorical:
+    """The column `censored` of `count` readings."""
+    codes = np.full(count, -1, np.int8) if sides is None else np.array([-1, 1, 0], np.int8)[sides]
+    return pd.Categorical.from_codes(codes, ["below", "above"], validate=False)
 
 
 def _any_with_unit(texts: list[str]) -> bool:
@@ -222,6 +258,12 @@ def to_stored(
             return values
     elif (whole := converted(numbers, usual)) is not None:
         return whole
+    head = find_unit(hinted_unit(label, account) or stated or general_unit(account))
+    if quantity == "pressure" and head and head.dimension == "length":
+        raise InputError(
+            f"'{label.name}' is given a length as its unit. For a head of water in metres, set "
+            f'unit = {{ "{label.name}" = "mH2O" }}; for another liquid, convert it first.'
+        )
     if not stated and not hinted_unit(label, account):
         raise missing_unit([label.name], quantity)
     raise InputError(

@@ -4,14 +4,13 @@ from __future__ import annotations
 
 import re
 from collections import Counter
-from dataclasses import replace
 
 import numpy as np
 
 from pipefit.arrays import Array
 from pipefit.quantities import NUMBER_ATTRIBUTES, TEXT_ATTRIBUTES
 from pipefit.readers.context import Account, at_lines, own_unit
-from pipefit.readers.parsing.text import cells_of, distinct, filled
+from pipefit.readers.parsing.text import distinct, filled
 from pipefit.readers.parsing.unit_conversion import stored_unit
 from pipefit.readers.tables.table import Column, Table
 from pipefit.readers.tables.vocabulary import words
@@ -21,20 +20,14 @@ _ROOM_DEGC = 23.0  # as ISO 6892-1 has it
 _ROOM = re.compile(r"(r ?t|room|ambient|amb|к[іо]мнатн\w*)\b")
 _BLANK = re.compile(r"[-–—?]*|#?n/?a|nan|null", re.IGNORECASE)
 _TEST_METHOD = re.compile(r"\b(6892|10002|1497|E ?8M?|A ?370)\b")  # these specify no pipe
-_NAMES = ("manufacturer", "grade", "specification")
+_NAMES = ("manufacturer", "grade", "specification", "soil_type")
 _IN_A_YEAR = {r"\b(month|міс|мес)": 12, r"\b(day|дн[іе]|діб|сут)": 365.25, r"\bh(ours?)?$": 8766}
 _DITTO = ('"', "-//-", "-«-", "»", "〃", "ditto", "то же", "те саме")
 
 
 def read_attributes(table: Table, account: Account) -> tuple[dict[str, np.ndarray], list[Column]]:
     """Each attribute that the table gives, by the row; and the columns that gave them."""
-    rows = len(table.lines)
-    stated = [
-        Column(fact.label, cells_of([fact.values[0]] * rows))
-        for fact in table.facts
-        if fact.values and fact.label.role != "specimen"
-    ]
-    whole = replace(table, columns=table.columns + stated)
+    whole = table.with_facts()
     found: dict[str, np.ndarray] = {}
     used = []
     for name in ("specimen", *TEXT_ATTRIBUTES, *NUMBER_ATTRIBUTES):
@@ -59,7 +52,7 @@ def read_attributes(table: Table, account: Account) -> tuple[dict[str, np.ndarra
             is_number = name in NUMBER_ATTRIBUTES
             found[name] = _numbers(column, name, table, account) if is_number else _texts(column)
             if name in _NAMES:
-                found[name] = _one_spelling(found[name])
+                found[name] = _one_spelling(found[name], column, account)
             if name != "specimen":
                 _warn_if_written_once(column, table, account)
             account.note("attributes", name, column.label.name)
@@ -77,10 +70,17 @@ def read_attributes(table: Table, account: Account) -> tuple[dict[str, np.ndarra
     return found, used + groups
 
 
-def _one_spelling(texts: np.ndarray) -> np.ndarray:
+def _one_spelling(texts: np.ndarray, column: Column, account: Account) -> np.ndarray:
     """Names that differ only in letter case are one name, under its commonest spelling."""
     spellings = [text for text, _ in Counter(filter(None, texts)).most_common()]
     usual = {text.casefold(): text for text in spellings[::-1]}
+    if merged := [
+        f"'{s}' as '{usual[s.casefold()]}'" for s in spellings if s not in usual.values()
+    ]:
+        account.warn(
+            f"In '{column.label.name}', names that differ only in letter case are merged: "
+            f"{', '.join(merged[:5])}. If they are different things, pick one with `where`."
+        )
     return np.array([text and usual[text.casefold()] for text in texts], object)
 
 

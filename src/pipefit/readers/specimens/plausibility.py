@@ -5,6 +5,7 @@ from __future__ import annotations
 import numpy as np
 import pandas as pd
 
+from pipefit.arrays import Array
 from pipefit.quantities import ROOM_DEGC, STORED_UNIT
 from pipefit.readers.context import Account, at_lines
 
@@ -23,7 +24,24 @@ _PLAUSIBLE = {
 }
 # A doubled or dropped digit moves a number about tenfold. Soil moduli scatter that much anyway.
 _SLIP = 5.0
+# Nominal sizes are few, and further apart than a gauge rounds; the less so if they come in runs.
+_MOST_NOMINAL, _APART, _APART_IN_RUNS = 12, 0.18, 0.025
 _SLIPS_IN = ("yield_strength", "tensile_strength", "outer_diameter", "wall_thickness")
+
+
+def nominal_text(values: Array, quantity: str) -> str | None:
+    """A warning, if the sizes of a survey, in its order, are a few stated ones and not measured."""
+    levels = np.unique(values)
+    if not 1 < len(levels) <= min(_MOST_NOMINAL, len(values) / 3):
+        return None
+    gap = float((levels[1:] / levels[:-1]).min()) - 1
+    in_runs = np.count_nonzero(np.diff(values)) <= len(values) / 5
+    if gap < (_APART_IN_RUNS if in_runs else _APART):
+        return None
+    return (
+        f"The {quantity.replace('_', ' ')} is nominal, not measured: it is only ever "
+        f"{' or '.join(f'{level:g}' for level in levels)} mm. No scatter is fitted to it."
+    )
 
 
 def flag_doubts(frame: pd.DataFrame, specimens: pd.Series, account: Account) -> pd.Series:
@@ -53,6 +71,9 @@ def flag_doubts(frame: pd.DataFrame, specimens: pd.Series, account: Account) -> 
                 "A workbook stores a cell shown as 25% as 0.25. To read such cells, set "
                 f'unit = {{ {name} = "fraction" }}.'
             )
+        surveyed = name in ("outer_diameter", "wall_thickness")
+        if surveyed and (said := nominal_text(value[own].to_numpy(), name)):
+            account.warn(said)
         if name in _SLIPS_IN:
             # A deep pit leaves a thin wall, and that is the reading that matters most.
             far = (ratio > _SLIP) | ((ratio < 1 / _SLIP) & (name != "wall_thickness"))

@@ -8,7 +8,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from pipefit.arrays import Array, BoolArray
+from pipefit.arrays import Array, BoolArray, IntArray
 from pipefit.errors import InputError
 from pipefit.quantities import QUANTITIES
 from pipefit.readers.context import Account, hinted_unit, listing
@@ -16,14 +16,17 @@ from pipefit.readers.parsing.chainage import coordinate_columns, find_positions,
 from pipefit.readers.parsing.missing_values import MISSING, coded_missing, why_no_number
 from pipefit.readers.parsing.text import as_text, encode, filled, is_number, matching, share
 from pipefit.readers.parsing.unit_conversion import (
+    censoring,
     choose_unit,
     measure,
+    measure_with_limits,
     missing_unit,
     stored_unit,
     to_stored,
 )
 from pipefit.readers.specimens.attributes import read_attributes
-from pipefit.readers.tables.table import Column, Table
+from pipefit.readers.specimens.look_alikes import without_look_alikes
+from pipefit.readers.tables.table import COMPUTED, Column, Table
 from pipefit.readers.tables.vocabulary import SUMMARY, words
 from pipefit.units import find_unit
 
@@ -39,6 +42,7 @@ _LOWER_YIELD = r"\bre ?l\b|lower|ниж"
 # read in its blanks.
 _NO_STAND_IN = rf"{_OTHER_OFFSET}|\bweld|\bшв[ау]\b|\bmean\b|\bmax\w*\b(?! (?:load|force|stress))"
 _DERIVED = r"\b(mean|av\w+|min\w*|max\w*|с\w*редн\w+|м[иі]н\w*|макс\w*)\b"
+_NOMINAL = re.compile(r"\b(?:nom(?:inal)?|specified|smys|smts|design|ном[иі]нал\w*)\b")
 _STATISTICS = {"x", "s", "ν", "v", "n"}
 
 
@@ -59,7 +63,11 @@ def result_columns(table: Table, account: Account) -> dict[str, list[Column]]:
         return found
     placing = coordinate_columns(table)
     for column in table.with_role(*quantities):
-        if column not in placing and _unit_fits(column, str(column.label.role), account):
+        if (
+            column not in placing
+            and not _is_area(column, table)
+            and _unit_fits(column, str(column.label.role), account)
+        ):
             found.setdefault(str(column.label.role), []).append(column)
     if hints.quantity is None or hints.quantity in found:
         return {q: columns for q, columns in found.items() if hints.quantity in (None, q)}
@@ -77,6 +85,14 @@ def result_columns(table: Table, account: Account) -> dict[str, list[Column]]:
     return {hints.quantity: loose} if len(loose) == 1 else {}
 
 
+def _is_area(column: Column, table: Table) -> bool:
+    """Su and Fu are also a broken specimen's area and a force. With no unit they prove nothing."""
+    symbol = (
+        re.fullmatch("[sf] ?[uy]|[aа]", words(column.label.name)) and not column.label.unit_text
+    )
+    return bool(symbol and table.with_role("area", "greatest_force", "diameter", "width"))
+
+
 def _unit_fits(column: Column, quantity: str, account: Account) -> bool:
     unit = column.label.unit
     if unit is None or hinted_unit(column.label, account):
@@ -86,15 +102,10 @@ def _unit_fits(column: Column, quantity: str, account: Account) -> bool:
 
 
 def read_results(table: Table, account: Account) -> pd.DataFrame:
-    chosen = result_columns(table, account)
+    if chosen := result_columns(table, account):
+        chosen = without_look_alikes(_with_units(chosen, table, account), table, account)
     if not chosen:
-        names = listing(column.label.text or column.label.name for column in table.columns)
-        wanted = " or ".join(QUANTITIES[account.kind]).replace("_", " ")
-        raise InputError(
-            f"none of its columns ({names}) is known as {wanted}. Name the column in `columns`, "
-            "with its `quantity` and `unit`."
-        )
-    chosen = _with_units(chosen, table, account)
+        raise _no_results(table, account)
     results = [column for columns in chosen.values() for column in columns]
     summary = _summary_rows(table, results, account)
     if summary.any():
@@ -113,8 +124,15 @@ def read_results(table: Table, account: Account) -> pd.DataFrame:
     frames = []
     for quantity, columns in chosen.items():
         for column, rows in _rows_by_column(columns, account):
-            values, usable = _values(column, rows, quantity, table, account)
-            own = {"quantity": quantity, "value": values, "line": table.lines_of(column)}
+            values, sides, usable = _values(column, rows, quantity, table, account)
+            own: dict[str, object] = {
+                "quantity": quantity,
+                "value": values,
+                "line": table.lines_of(column),
+            }
+            own["censored"] = censoring(sides, len(values))
+            if any(COMPUTED in each.label.notes for each in table.columns):
+                own["computed"] = COMPUTED in column.label.notes
             frames.append(pd.DataFrame({**own, **shared, "row": table.lines})[usable])
             account.note("columns", column.label.name, quantity)
             used.append(column)
@@ -124,9 +142,29 @@ def read_results(table: Table, account: Account) -> pd.DataFrame:
     return pd.concat(frames, ignore_index=True)
 
 
+def _no_results(table: Table, account: Account) -> InputError:
+    names = listing(column.label.text or column.label.name for column in table.columns)
+    wanted = " or ".join(QUANTITIES[account.kind][:4]).replace("_", " ")
+    for column in table.columns:
+        if column.label.role in QUANTITIES[account.kind] and not column.sample:
+            return InputError(f"its column '{column.label.text}' is empty. Export it again.")
+    nominal = [c.label.name for c in table.columns if _NOMINAL.search(words(c.label.name))]
+    advice = [
+        *account.warnings,
+        *[f"{listing(nominal)} is nominal, not measured; write it in the case."] * bool(nominal),
+        *(f"'{name}' is {why}." for name, why in account.skipped.items()),
+    ]
+    return InputError(
+        f"none of its columns ({names}) is known as {wanted}. {''.join(f'{t} ' for t in advice)}"
+        "If another truly holds it, name that in `columns`, with its `quantity` and `unit`."
+    )
+
+
 def _why_unused(column: Column, account: Account) -> str:
     if not column.sample:
         return "it is empty"
+    if column.label.role in ("area", "diameter", "width", "thickness", "gauge_length"):
+        return "a size of the specimen, and no result"
     if column.label.role in QUANTITIES[account.kind]:
         fits = _unit_fits(column, str(column.label.role), account)
         return "another column is preferred" if fits else f"its unit is {column.label.unit_text}"
@@ -142,7 +180,7 @@ def _with_units(
     for quantity, columns in chosen.items():
         dimension = stored_unit(quantity).dimension
         for column in columns:
-            written = measure(column, table, account.draft()).units_at(slice(None))
+            written = measure_with_limits(column, table, account.draft()).units_at(slice(None))
             fitting = [t for t in written if (u := find_unit(t)) and u.dimension == dimension]
             stated = column.label.unit_text or "".join(fitting[:1])
             if account.hints.columns or choose_unit(
@@ -243,9 +281,9 @@ def _has_digits(column: Column) -> BoolArray:
 
 def _values(
     column: Column, rows: BoolArray, quantity: str, table: Table, account: Account
-) -> tuple[Array, BoolArray]:
-    """A column's values in the stored unit, and which of `rows` are usable."""
-    measured = measure(column, table, account)
+) -> tuple[Array, IntArray | None, BoolArray]:
+    """A column's values in the stored unit, the sides of its limits, and the usable `rows`."""
+    measured = measure_with_limits(column, table, account)
     label = replace(column.label, role=quantity)
     values = to_stored(measured, slice(None), label, quantity, table, account)
     usable = rows.copy()
@@ -267,4 +305,11 @@ def _values(
             why = reason or why_no_number(text, account)
             account.reject(table.lines_of(column)[found], why, quantity, text)
             usable[found] = False
-    return values, usable
+    unit = find_unit(account.detected.get("units", {}).get(label.name, ""))
+    # A low compressibility is a high modulus.
+    flipped = unit is not None and unit.dimension == "compressibility"
+    return (
+        values,
+        -measured.sides if flipped and measured.sides is not None else measured.sides,
+        usable,
+    )

@@ -17,11 +17,13 @@ _OTHER_UNIT = Unit("other", Fraction(1))
 
 _FOREIGN = re.compile(
     r"[kmμuк]?(?:v|volts?|ohms?|ω|ом)|м?в|m?a|ма|k?w|k?hz|rpm|lux|ppm|db|%\s?rh|[mμu]?s(?:ec)?|"
-    r"seconds|min|h|hours|days|years?|yrs?|рок\w+|лет|сек|kg|l|[cmсм]?[mм]\^?[23]|°|deg|degrees|"
+    r"seconds|min|h|hours|days|years?|yrs?|рок\w+|лет|сек|kg|l|"
+    r"(?:[cmсм]?[mм]|in)\^?[23]|sq\.? ?in|°|deg|degrees|"
     r"[\w°%^ ]{1,6}/(?:h|hr|s|sec|min|d|day|yr|ч|год|с|сут|[cк]?[mм]\^?[23]|cm|m|kg|l)",
     re.IGNORECASE,
 )
 _NOT_MODULI = ("e", "е", "e0", "е0", "m")  # in lower case: the void ratio, and metres
+_DEGREES = re.compile(r"(?:Te?m?p|_T\d*)_[CFK]$")
 _WIDE_BRACKETS = str.maketrans("（）［］", "()[]")
 _BRACKETS = re.compile(r"[(\[{]((?:[^()\[\]{}]|\([^()]*\))*)[)\]}]")
 _SEPARATOR = re.compile(r"\s*[,;:/]\s*|\s+in\s+|[\s_.-]+|(?=[%°])|(?<=[a-z]{2})(?=[A-Z])")
@@ -30,7 +32,8 @@ _NOT_A_UNIT_AFTER = re.compile(
     r"(?:(?:\bat|@|при)\s*[\d.,]+|[x×*·]\s*10+|10\^-?\d|10[²³]|\b0[.,]0*1)$"
 )
 _DEPTH = re.compile(
-    r"(?<![\d.,])(\d+(?:[.,p]\d+)?|(?<=_)0_\d+|(?<=_)\d_\d(?=m))[ _]?(mm|cm|m|ft|in|мм|см|м)"
+    r"(?<![\d.,])(\d+(?:[.,p]\d+)?|(?<=_)0_\d+|(?<=_)\d_\d(?=m))[ _-]?"
+    r"(mm|cm|m|ft|in|мм|см|м|inch(?:es)?|feet|foot|met(?:re|er)s?)"
     r"(?![^\W\d_])(?![/\d^])",
     re.IGNORECASE,
 )
@@ -85,15 +88,33 @@ def parse_label(text: str, kind: str) -> Label:
     text = " ".join(unicodedata.normalize("NFC", text[:300]).translate(_WIDE_BRACKETS).split())
     name, unit = _split(text.rstrip(":= "), kind)
     role = role_of(name, kind) or role_of(_BRACKETS.sub("", name), kind)
+    if kind == "tensile" and role in ("yield_strength", "tensile_strength", "elongation") and unit:
+        role = _by_its_unit(role, name, unit)
     if role == "position" and not unit and re.search(r"^(kp|km|км)$|^(kilo|к[иі]ло)", words(name)):
         unit = "km"
     if kind == "soil" and not unit and name in _NOT_MODULI:
-        role = None
+        role = "void_ratio" if name in ("e", "е") else None
     label = Label(text, name, role, unit)
     if role == "time" and label.has("temperature"):  # "TS (°C)" is the soil's, "DT (K)" a drop
         is_drop = words(name) == "dt"
         return replace(label, role="temperature_difference" if is_drop else "temperature")
     return label
+
+
+def _by_its_unit(role: str, name: str, unit: str) -> str:
+    """ "Yield (kN)" is a force, and "A (mm2)" an area."""
+    found = find_unit(unit)
+    if found and found.dimension == "force" and role != "elongation":
+        return "yield_force" if role == "yield_strength" else "greatest_force"
+    if role == "elongation" and re.fullmatch("[aа] ?[0o]?", words(name)):
+        return (
+            "area"
+            if unit[-1] in "2²"
+            else "thickness"
+            if found and found.dimension == "length"
+            else role
+        )
+    return role
 
 
 def _split(text: str, kind: str) -> tuple[str, str]:
@@ -148,6 +169,18 @@ def drop_channel_letters(labels: Sequence[Label]) -> list[Label]:
     }
     return [
         replace(label, name=label.text, unit_text="") if label.text[:-1] in stems else label
+        for label in labels
+    ]
+
+
+def with_suffix_units(labels: list[Label]) -> list[Label]:
+    """Where other names end in their unit, as "Line_psi" does, so does "Line_F"."""
+    if not any(len(x.unit_text) > 1 and x.text.endswith(f"_{x.unit_text}") for x in labels):
+        return labels
+    return [
+        replace(label, name=label.text[:-2], unit_text=label.text[-1])
+        if label.role is None and not label.unit_text and _DEGREES.search(label.text)
+        else label
         for label in labels
     ]
 

@@ -72,6 +72,8 @@ def find_tables(grid: Grid, account: Account) -> list[Table]:
             table = _continuing(tables[-1], table)
         tables.append(table)
         said = [table.fact(role) for role in (*ATTRIBUTES, "tag", "place", "unit", "zone")]
+        if account.kind == "tensile" and table.with_role("curve"):  # each test has its own sizes
+            said += [table.fact(role) for role in ("specimen", "area", "diameter", "width")]
         labels = [(column.label.text, column.label.unit_text) for column in table.columns]
         parts.setdefault((*said, *labels), []).append(table)
     return [_joined(same) for same in parts.values()]

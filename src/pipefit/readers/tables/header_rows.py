@@ -8,7 +8,13 @@ from dataclasses import replace
 from pipefit.quantities import TIME_SERIES_KINDS
 from pipefit.readers.context import Account
 from pipefit.readers.parsing.text import is_date, is_number, is_value
-from pipefit.readers.tables.column_names import Label, drop_channel_letters, is_unit, parse_label
+from pipefit.readers.tables.column_names import (
+    Label,
+    drop_channel_letters,
+    is_unit,
+    parse_label,
+    with_suffix_units,
+)
 from pipefit.readers.tables.table import Fact, Row
 from pipefit.readers.tables.vocabulary import role_of, words
 from pipefit.units import find_unit
@@ -64,11 +70,13 @@ def labels_of(rows: list[Row], at: int, data: list[Row], kind: str) -> tuple[lis
         notes = tuple(row[place] for row in others + bands if row[place])
         notes += tuple(f"{row[place]} {unit}" for row, unit in depths if is_number(row[place]))
         labels.append(_label(name, unit, notes, kind))
-    return drop_channel_letters(labels), units_row
+    return drop_channel_letters(with_suffix_units(labels)), units_row
 
 
 def _label(name: str, unit: str, notes: tuple[str, ...], kind: str) -> Label:
     label = parse_label(name, kind)
+    if kind == "tensile" and is_unit(unit) and not label.unit_text:
+        label = replace(label, role=parse_label(f"{name} ({unit})", kind).role)
     if role_of(unit, kind) == "unit" or not re.search(r"[^\W\d]|%", unit):
         unit = ""
     if unit and label.unit_text and find_unit(unit) and not re.search(r"[(\[,]", name):

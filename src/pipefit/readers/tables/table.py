@@ -13,10 +13,12 @@ import pyarrow as pa
 from pipefit.arrays import BoolArray, IntArray
 from pipefit.errors import InputError, nearest
 from pipefit.readers.context import listing
-from pipefit.readers.parsing.text import Cells, as_text, pick, sample
+from pipefit.readers.parsing.text import Cells, as_text, cells_of, pick, sample
 from pipefit.readers.tables.column_names import Label
 
 Row: TypeAlias = list[str]
+# The note on the label of a column that pipefit worked out.
+COMPUTED = "computed by pipefit"
 
 
 @dataclass(frozen=True)
@@ -79,6 +81,15 @@ class Table:
     def with_role(self, *roles: str) -> list[Column]:
         """The columns that have one of `roles` and are not empty."""
         return [column for column in self.columns if column.label.role in roles and column.sample]
+
+    def with_facts(self) -> Table:
+        """With a column for each statement above the header, bar a specimen's name."""
+        stated = [
+            Column(fact.label, cells_of([fact.values[0]] * len(self.lines)))
+            for fact in self.facts
+            if fact.values and fact.label.role != "specimen"
+        ]
+        return replace(self, columns=self.columns + stated)
 
     def fact(self, role: str) -> str:
         """What the lines above the header say of `role`; "" when nothing."""

@@ -58,6 +58,8 @@ _LOG = {
         r"\b(?:set ?point|sp|alarm|limit|std|stdev|sd|dew ?(?:point|pt)|уставка|baro\w*|"
         r"atmospheric|атмосферн\w+|pdt|pdit?|dpt?|delta p)\b|δ ?p\b|\bdiff\w* pres|"
         r"\bpres\w* (?:diff|drop)|перепад (?:тиску|давлен)|"
+        r"\b(?:differential|diferencial|différenti\w+|differenz\w*|różnica|fərq\w*|fark[ıi]?|diff)\b"
+        r"(?<!temp diff)(?!.*temp)(?<!ture diff)(?<!ture differential)|"
         r"\b(?:maop|mawp|allowable|(?:design|ambient) pres\w*|(?:hi|lo) ?lim|valve pos\w*)\b|"
         r"\d (?:hh|ll|hihi|lolo|op|mode)$"  # what else a controller logs under its tag
     ),
@@ -65,7 +67,8 @@ _LOG = {
         r"\btemp\w* (?:diff|drop|change)|\bdelta t\b|^δ ?[tт]\b|^d ?t(?: \d+)?$|"
         r"(?:перепад|різниц\w|разност\w|разниц\w) температур|температурн\w+ перепад"
     ),
-    "pressure": r"\bpress(?:ure|ion)?\b|pressure|\bpres\b|druck|тиск|давлен",
+    "pressure": r"\bpress(?:ure|ion)?\b|pressure|\bpres\b|druck|тиск|давлен|"
+    r"təzy|basınç|ciśnien|\bpresi[oó]n|\bpressão|\btlak",
     "temperature": r"temp(?!s\b|o\b|l)|температур|\bтемп\b",
     "other": (
         r"\b(?:resist\w*|res|ohms?|volt\w*|v ?bat\w*|batt?\w*|humid\w*|rh|vwc?|moist\w*|flow\w*|"
@@ -135,6 +138,29 @@ _ATTRIBUTES = {
 _SIGMA = r"^(?:σ|sigma|сигма) ?"
 _RESULTS = {
     "tensile": {
+        "other ": (
+            r"\b(?:final|after|fractured?|broken|grip|shoulder|parallel|outer|outside|pipe)\b"
+            r".*\b(?:area|section|diam\w*|width|thickness|length)\b(?<!of area)(?<!in area)|"
+            r"^(?!.*red\w* (?:of|in)).*(?:area|section|diam\w*|width|thickness) (?:after|at)\b"
+        ),
+        "greatest_force": (
+            r"^(?:max\w*|peak|ultimate|greatest) (?:tensile )?(?:load|force)$|"
+            r"^[fpр] ?(?:max|m|в)$|"
+            r"^(?:load|force) (?:max\w*|at (?:max\w*|peak|uts)(?: load| force)?)$|"
+            r"^(?:höchstkraft|force maximale|макс\w* (?:нагрузка|навантаження|усилие|зусилля))$"
+        ),
+        "yield_force": (
+            r"^(?:yield|proof) (?:point )?(?:load|force)|^(?:load|force) at (?:yield|0 2)|"
+            r"^[fpр] ?(?:p ?0 ?2|0 2|e ?h|т)$"
+        ),
+        "area": (
+            r"^(?!.*(?:red|contraction)).*(?:\barea|cross section\w*|querschnitt|площа\w*)\b|"
+            r"^section$|^s ?[0o]$"
+        ),
+        "gauge_length": r"\bgau?ge length|^l ?[0oe]\b|messlänge",
+        "diameter": r"\bdiam\w*|durchmesser|д[иі]аметр|^d ?[0o]$",
+        "width": r"\bwidth|largeur|breite|ширина|^b ?[0o]$",
+        "thickness": r"\bthick|épaisseur|dicke|то[лв]щина",
         "other": (
             r"uniform|р[аі]вном[еі]рн|^a ?gt?$|modulus|\btrue\b|\bmin(?:imum)?\b|"
             r"^(?!.*(?:stress|strength)).*(?:(?:strain|elongation|extension|load|force) at "
@@ -168,7 +194,21 @@ _RESULTS = {
         ),
     },
     "soil": {
-        "other": r"shear|bulk|subgrade|unload|reload|сдвиг|зсув",
+        "other": (
+            r"shear|bulk|subgrade|unload|reload|сдвиг|зсув|\blog\b|precons|overburden|situ|swell|"
+            r"^(?:d|delta|δ) (?:sigma|σ|p|e|stress)\b|increment of|initial void"
+        ),
+        "soil_type": (
+            r"^(?:soil|ground)(?: (?:type|class\w*|name|group|unit))?$|^(?:type of soil|lithology|"
+            r"stratum|layer|uscs|geology|bodenart|grunt|[иі]г[эе]|(?:(?:тип|вид) )?[гґ]рунт[ау]?)$"
+        ),
+        "borehole": r"^(?:bore ?hole|bh|hole|boring|pit|location|с[вк]\w+[вж]ина)(?: id| no)?$",
+        "void_ratio": r"\bvoids? ratio|porenzahl|porowato|пористост",
+        "stress": (
+            r"^(?!.*(?:modul|модул)).*(?:\b(?:stress|pressure|load|spannung)\b"
+            r"(?! (?:step|stage|no))|давлени|тиск|напряжени|напруж|naprężeni)|"
+            r"^(?:sigma|σ|p)(?: ?[vz12])?$"
+        ),
         "oedometer_modulus": (
             r"o?edomet|constrained mod|^[eе] ?(?:oed|k|к)$|^m ?v?$|compressibility|"
             r"одометр|компрес+[иі]"
@@ -178,7 +218,10 @@ _RESULTS = {
     "geometry": {
         "other": (
             r"\b(?:inner|inside|internal|coating|insulation|внутр\w+|[иі]золяц\w+|oval\w*|"
-            r"original|(?:defect|pit|dent|hole) dia\w*|weld thick\w*|д[иі]аметр дефект\w+)\b"
+            r"original|weld thick\w*|д[иі]аметр дефект\w+|defect|pit|dent|hole|reduction|"
+            r"restriction|"
+            r"wheel|bolt|sleeve|concrete|lining|liner|casing|nozzle|branch|tool|probe|depth|change|"
+            r"diff\w*|delta|bore|вмятин\w+|гофр\w*)\b(?<!^depth)"
         ),
         "wall_thickness": (
             r"thick|^wall\b|\bw ?t\b|товщин|толщин|wanddicke|^[tsδ](?: (?:\d+|min|max))?$"
@@ -215,7 +258,9 @@ def _compiled(*tables: dict[str, str]) -> list[tuple[str, re.Pattern[str]]]:
 def _patterns(kind: str) -> list[tuple[str, re.Pattern[str]]]:
     if kind in _RESULTS:
         # "TS" is a strength and "date of manufacture" an attribute, before either is a time.
-        return _compiled(_ATTRIBUTES, _RESULTS[kind], _SHARED)
+        first = {"void_ratio": _RESULTS[kind]["void_ratio"]} if kind == "soil" else {}
+        first = {role: f"^(?!initial).*(?:{pattern})" for role, pattern in first.items()}
+        return _compiled(first, _ATTRIBUTES, _RESULTS[kind], _SHARED)
     return _compiled(_SHARED, _LOG)
 
 

@@ -8,6 +8,7 @@ from datetime import UTC, tzinfo
 from typing import NoReturn
 
 import numpy as np
+import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
@@ -16,7 +17,7 @@ from pipefit.errors import InputError
 from pipefit.readers.context import Account, listing
 from pipefit.readers.hints import DATE_COUNTS, DATE_ORDERS, parse_zone
 from pipefit.readers.parsing.numbers import parse_numbers
-from pipefit.readers.parsing.text import Cells, as_text, is_date, is_number, share
+from pipefit.readers.parsing.text import Cells, as_text, cells_of, is_date, is_number, share
 from pipefit.readers.tables.table import Column, Table
 from pipefit.readers.tables.vocabulary import words
 from pipefit.readers.times import timestamps
@@ -35,10 +36,14 @@ _FIELDS = {
     "year": r"year|yyyy|yr|рік|год",
     "month": r"month|mo|mon|місяць|месяц",
     "day": r"day|dd|dy|день|число",
+    "doy": r"doy|day of (?:the )?year|julian(?: day)?|j ?day|yday",
     "hour": r"hours?|hh|hr|година|час",
     "minute": r"minutes?|min|mi|mn|хвилина|минута",
     "second": r"seconds?|sec|ss|секунда",
 }
+_TO_1904 = 1462 * 86_400_000_000
+# Abbreviations that stand for several zones, or for one whose clocks may change.
+_UNCLEAR_ZONE = re.compile(r"(?<![A-Za-z])(?:[CIAGS]ST|ADT|[CEM]T)(?![A-Za-z])")
 # Windows names a zone by its winter offset, "(UTC+02:00) Helsinki, Kyiv", though its clocks change.
 _WINDOWS_ZONE = re.compile(r"\((UTC|GMT)[-+]\d\d:\d\d\) \w")
 
@@ -63,7 +68,8 @@ def find_timelines(table: Table, account: Account) -> list[Timeline]:
         hinted = table.with_role("time")[:1] if account.hints.date_format else []
         dated = counted[:1] or hinted or [column for column in bare if _counts_time(column)][:1]
     fields = _field_columns(table)
-    in_fields = {"year", "month", "day"} <= set(fields) and not account.hints.time_column
+    complete = set(fields) >= {"year", "month", "day"} or set(fields) >= {"year", "doy"}
+    in_fields = complete and not account.hints.time_column
     if in_fields and not any(map(_holds_dates, dated)):
         return [_from_fields(table, fields, account)]
     if not dated:
@@ -114,12 +120,21 @@ def _field_columns(table: Table) -> dict[str, Column]:
 
 
 def _from_fields(table: Table, fields: dict[str, Column], account: Account) -> Timeline:
-    year, month, day, *clock = (
+    year, month, day, doy, *clock = (
         as_text(fields[name].cells) if name in fields else "0" for name in _FIELDS
     )
-    join = pc.binary_join_element_wise
-    cells = join(join(year, month, day, "-"), join(*clock, ":"), " ")
-    return _checked(table, list(fields.values()), timestamps.from_text(cells, "ymd"), account)
+    join, columns = pc.binary_join_element_wise, list(fields.values())
+    if "month" in fields and "day" in fields:
+        dates = join(year, month, day, "-")
+    else:
+        days = pd.to_datetime(join(year, doy, "-").to_pandas(), format="%Y-%j", errors="coerce")
+        dates = cells_of(days.dt.strftime("%Y-%m-%d").fillna("").tolist())
+    beside = [c for c in table.columns if holds_clocks(c)] if "hour" not in fields else []
+    if "minute" not in fields and "hour" in fields and max(map(len, fields["hour"].sample)) > 2:
+        beside = [fields["hour"]]  # 1230, as loggers write it
+    times = clock_text(beside[0]) if beside else join(*clock, ":")
+    stamps = timestamps.from_text(join(dates, times, " "), "ymd")
+    return _checked(table, list(dict.fromkeys([*columns, *beside[:1]])), stamps, account)
 
 
 def _refuse_undated(table: Table) -> NoReturn:
@@ -172,6 +187,9 @@ def _timeline(
                 "dates; elapsed time is not enough. Export it with dates, or set `time_column` "
                 f"or `date_format` ({', '.join(DATE_COUNTS)})."
             )
+        if account.from_1904 and found.spelling == "excel":
+            shifted = np.where(found.micros == NO_TIME, NO_TIME, found.micros + _TO_1904)
+            found = replace(found, micros=shifted, spelling="excel, from 1904")
         if clock is not None:
             found = with_clock(found, clock_text(clock))
     else:
@@ -246,7 +264,8 @@ def _zone(table: Table, columns: list[Column], found: Stamps, account: Account) 
     if stated and hinted and stated != hinted:
         account.warn(f"The file gives its zone as {stated}, so `timezone` ({hinted}) is not used.")
     zone = stated or hinted
-    doubt = found.unknown_zone or (listing(sorted(beside)) if len(beside) > 1 else "")
+    unclear = next(filter(None, map(_UNCLEAR_ZONE.search, texts)), [""])[0]
+    doubt = found.unknown_zone or unclear or (listing(sorted(beside)) if len(beside) > 1 else "")
     mixed = np.any(found.in_utc) and not np.all(found.in_utc | (found.micros == NO_TIME))
     if zone is None and (doubt or mixed):
         cause = f"the zone {doubt} is not clear" if doubt else "only some of the times state a zone"

@@ -170,15 +170,18 @@ def about_sources(trial: Trial) -> Iterator[Doubt]:
                 "Supply measured values, or write its law out.",
                 pf,
             )
-        if row["scope"] == "overall" and name in ("strength", "wall_thickness"):
+        if row["scope"] == "overall" and name in ("strength", "wall_thickness", "soil_modulus"):
             yield from _weakest_group(trial, name)
 
 
 def _weakest_group(trial: Trial, name: str) -> Iterator[Doubt]:
-    database, row = trial.database(), trial.inputs.stored[name].row
+    database, stored = trial.database(), trial.inputs.stored[name]
+    row = stored.row
     series_id = row["series_id"]
     unlike = [p["attribute"] for p in database.rows(POOLING, series_id) if p["poolable"] is False]
     prefixes = (f"{series_id}/stretch/", *(f"{series_id}/group/{each}=" for each in unlike))
+    if name == "soil_modulus":  # the soil's stretches are part of its field, and its layers are not
+        prefixes = prefixes[1:]
     groups = [
         group
         for group in database.rows(DISTRIBUTIONS, series_id)
@@ -190,7 +193,7 @@ def _weakest_group(trial: Trial, name: str) -> Iterator[Doubt]:
     ]
     if groups:
         weakest = min(groups, key=lambda group: group["sample_mean"] - 3 * group["sample_std"])
-        pf = trial.pf(**{name: quickened(database.law(weakest["law_id"]))})
+        pf = trial.pf(**{name: quickened(stored.adapt(database.law(weakest["law_id"])))})
         yield Doubt(
             f"{row['law_id']} mixes unlike groups, and {weakest['law_id']} gives Pf {pf:.2g}.",
             "Name the law of the group that this pipe is from.",

@@ -15,7 +15,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
-from pipefit.analysis.logs.log_samples import log_of
+from pipefit.analysis.logs.log_samples import log_of, with_likely_peaks
 from pipefit.analysis.logs.record_limits import excursion_text
 from pipefit.analysis.series_data import SeriesData
 from pipefit.arrays import Array
@@ -105,7 +105,7 @@ def load_log(name: str, series_id: str, tie_in: str | None, database: Database) 
         raise InputError("tie_in goes with a log of temperature alone; remove it.")
     if offset is None:
         raise InputError(f"'{series_id}' is a temperature. Add the tie-in: tie_in = \"5 degC\".")
-    log = log_of(data)
+    log = replace(with_likely_peaks(log_of(data)), censored=None)
     if not len(log.values):
         raise InputError(f"'{series_id}' has no valid reading. Name another log.")
     return LoadLog(row, data, replace(log, values=log.values - offset), offset)

@@ -22,7 +22,7 @@ def period_peaks(log: Log, period: str) -> IntArray:
     that bound is above the usual peak: a surge just before an outage must not be lost.
     """
     periods = periods_of(log, period)
-    return _peaks(log, log.values, periods, periods.coverage >= _COMPLETE)
+    return _peaks(log, log.ranked, periods, periods.coverage >= _COMPLETE)
 
 
 def seasonal_peaks(log: Log, sign: int) -> IntArray:
@@ -31,7 +31,7 @@ def seasonal_peaks(log: Log, sign: int) -> IntArray:
     The year begins half a year from the month in which the readings peak, so that one summer or
     winter counts once. It is complete when half of it is logged, and the three months of that peak.
     """
-    months, values = periods_of(log, "month"), sign * log.values
+    months, values = periods_of(log, "month"), sign * log.ranked
     of_year = months.starts.astype(np.int64) % 12
     of_reading = np.repeat(of_year, np.diff(months.edges))
     held = np.bincount(of_reading, log.weights, 12)

@@ -155,7 +155,7 @@ class Exceedance:
 
 def time_above(log: Log, limit: float) -> Exceedance:
     """A reading at the limit is not above it, whatever unit either was written in."""
-    above = np.flatnonzero(log.values > limit + 1e-9 * abs(limit))
+    above = np.flatnonzero(log.ranked > limit + 1e-9 * abs(limit))
     if not len(above):
         return Exceedance(0.0, 0, 0.0)
     opens = np.flatnonzero(np.diff(above, prepend=-2) > 1)

@@ -34,7 +34,9 @@ def missing_months(log: Log) -> list[str]:
 
 
 def share_at_top(log: Log) -> float:
-    """The share of the time at which the readings pile up at exactly their maximum; else 0."""
+    """The share of the time at which the readings pile up at their maximum, or are censored."""
+    if log.censored is not None and (log.censored > 0).any():
+        return float(log.weights[log.censored > 0].sum() / log.valid_seconds)
     rest, held = log.values, []
     for _ in range(1 + _LEVELS_BELOW):
         level = rest.max(initial=-np.inf)

@@ -13,19 +13,12 @@ from pipefit.quantities import ATTRIBUTES, QUANTITIES
 from pipefit.readers import limits
 from pipefit.readers.context import Account
 from pipefit.readers.parsing.text import cells_of, filled, is_amount, is_number, is_wordy
-from pipefit.readers.tables.column_names import parse_label
+from pipefit.readers.tables.column_names import is_unit, parse_label
 from pipefit.readers.tables.header_rows import facts_in
 from pipefit.readers.tables.table import Column, Fact, Grid, Table
 from pipefit.readers.tables.vocabulary import words
 
 _MEASURED = re.compile(r"(test )?(value|result|actual|measured|значен|результат|факт)")
-
-
-def is_curve(table: Table, account: Account) -> bool:
-    """Whether `table` traces force or stress through a test, and so holds no results."""
-    if table.with_role("yield_strength", "tensile_strength", "reduction_of_area", "specimen"):
-        return False
-    return account.kind == "tensile" and bool(table.with_role("curve"))
 
 
 def is_turned(table: Table, account: Account) -> bool:
@@ -50,6 +43,22 @@ def stated_results(grid: Grid, account: Account) -> list[Table]:
             blocks[-1][name] = fact
     tables = [_table(list(block.values()), grid, account) for block in blocks]
     return [table for table in tables if table is not None]
+
+
+def stated_above(curve: Table, account: Account) -> Table:
+    """What the lines above a load curve say of its specimen, as one row."""
+    facts = [fact for fact in curve.facts if fact.values]
+    columns = []
+    for fact in facts:
+        # "Area: 50 mm2" has its unit beside its number.
+        number, _, unit = fact.values[0].partition(" ")
+        parted = is_number(number) and is_unit(unit) and not fact.label.unit_text
+        label = replace(fact.label, unit_text=unit) if parted else fact.label
+        if label.role not in QUANTITIES[account.kind] or _is_result(fact, account):
+            columns.append(
+                Column(label, cells_of([number if parted else fact.values[0]]), fact.line)
+            )
+    return Table(columns, curve.lines[:1], delimiter=curve.delimiter)
 
 
 def _table(facts: list[Fact], grid: Grid, account: Account) -> Table | None:
@@ -83,7 +92,7 @@ def _table(facts: list[Fact], grid: Grid, account: Account) -> Table | None:
 
 
 def _is_result(fact: Fact, account: Account) -> bool:
-    named = fact.label.role in QUANTITIES[account.kind]
+    named = fact.label.role in (*QUANTITIES[account.kind], "greatest_force", "yield_force")
     wanted = named or any(map(fact.label.is_called, account.hints.columns or ()))
     return wanted and any(is_number(value) or is_amount(value) for value in fact.values)
 
