@@ -9,7 +9,7 @@ export DO_NOT_TRACK = 1
 export PREFECT_SERVER_ANALYTICS_ENABLED = false
 export PREFECT_CLOUD_ENABLE_ORCHESTRATION_TELEMETRY = false
 
-.PHONY: run test quick lint bench lock
+.PHONY: run test quick lint bench lock lowest
 
 # Refresh the example project through Prefect, assess a section and a line, and write its report.
 run: .venv/with-core
@@ -41,6 +41,14 @@ bench: .venv/with-bench
 lock:
 	uv pip compile pyproject.toml --all-extras --universal --python-version 3.11 --upgrade \
 		--no-header --no-annotate --quiet --output-file constraints.txt
+
+# Run the tests on the lowest versions that pyproject.toml allows. Needs uv; not part of CI.
+lowest:
+	uv venv --quiet --clear --python $(PYTHON) build/lowest
+	uv pip compile pyproject.toml --extra dask --resolution lowest-direct --python build/lowest \
+		--no-header --no-annotate --quiet --output-file build/lowest/pins.txt
+	uv pip install --quiet --python build/lowest --constraint build/lowest/pins.txt -e ".[dask,test]"
+	build/lowest/bin/pytest --numprocesses 2 --dist loadgroup --quiet
 
 $(BIN)/python:
 	@$(PYTHON) -c 'import sys; sys.exit("pipefit needs Python 3.11 or later: make PYTHON=python3.12" if sys.version_info < (3, 11) else 0)'

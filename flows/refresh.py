@@ -27,14 +27,14 @@ _OPTIONS: dict[str, Any] = {
 
 @flow(name="pipefit-refresh", **_OPTIONS)
 def refresh_flow(
-    project: str | Path = ".", workers: int | None = 1, dask: str | None = None
+    project: str | Path = ".", workers: int | None = 1, dask: str | None = None, force: bool = False
 ) -> Outcome:
     """Ingest new and changed raw files, refit the series that they touch, and commit a snapshot.
 
     `workers` is a number of processes, or None to choose by the size of the work. `dask` is the
-    address of a Dask scheduler to use instead.
+    address of a Dask scheduler to use instead. `force` reads and fits everything again.
     """
-    outcome = run_refresh(project, _TaskSteps(workers, dask))
+    outcome = run_refresh(project, _TaskSteps(workers, dask), force=force)
     summarise(outcome)
     return outcome
 
@@ -56,8 +56,8 @@ class _TaskSteps:
         self._asked, self._dask = workers, dask
         self._runner: Any = None
 
-    def plan(self, work: str) -> Plan:
-        return steps.plan(work)
+    def plan(self, work: str, force: bool) -> Plan:
+        return steps.plan(work, force)
 
     @contextmanager
     def workers(self, work: str, size: int) -> Iterator[None]:

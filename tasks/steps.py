@@ -29,8 +29,8 @@ _OPTIONS: dict[str, Any] = {
 
 
 @task(**_OPTIONS)
-def plan(work: str) -> Plan:
-    return plan_refresh(work)
+def plan(work: str, force: bool = False) -> Plan:
+    return plan_refresh(work, force)
 
 
 @task(task_run_name="ingest batch {batch}", **_OPTIONS)

@@ -10,7 +10,7 @@ from prefect.cache_policies import NO_CACHE
 from prefect.events.worker import EventsWorker
 from prefect.logging.handlers import APILogWorker
 
-from pipefit.pipeline.outcome import Outcome, faults
+from pipefit.pipeline.outcome import Outcome
 
 _MOST_ROWS = 200
 
@@ -18,12 +18,13 @@ _MOST_ROWS = 200
 @task(cache_policy=NO_CACHE, persist_result=False)
 def summarise(outcome: Outcome) -> None:
     logger = get_run_logger()
-    for text in (*faults(outcome), *outcome.warnings):
+    for alert in outcome.alerts:
+        logger.error("Alert, %s: %s. %s", alert["kind"], alert["subject"], alert["message"])
+    for text in outcome.warnings:
         logger.warning("%s", text)
     logger.info("%s", outcome.headline)
     sections: dict[str, Sequence[Mapping[str, Any]]] = {
-        "Refused": outcome.refused,
-        "Failed": outcome.failed,
+        "Alerts": outcome.alerts,
         "Warnings": [{"warning": text} for text in outcome.warnings],
         "Read": outcome.read,
         "Fitted": outcome.fitted,

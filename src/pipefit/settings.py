@@ -111,6 +111,7 @@ class SeriesSettings(_Section):
     soil_poisson_ratio: float = Field(default=0.3, ge=0, le=0.5)
     relief_pressure: Annotated[float, _in("MPa"), Field(gt=0)] | None = None
     exclude: tuple[Span, ...] | None = None
+    max_silence: Annotated[Seconds, Field(gt=0)] | None = Field(default=None, exclude=True)
     aliases: Annotated[tuple[str, ...], _LISTED] | None = None
     depth_range: Annotated[tuple[_Depth, _Depth], AfterValidator(_bounds)] | None = None
 
@@ -132,8 +133,30 @@ class SeriesEntry(SeriesSettings):
         return self
 
 
+def _section(name: str) -> str:
+    parts = name.replace("\\", "/").strip("/").split("/")
+    if name and {"", ".", ".."} & set(map(str.strip, parts)):
+        raise InputError(f"'{name}' is not a section's name; write it like \"north\".")
+    return "/".join(parts)
+
+
+def _addresses(urls: Any) -> Any:
+    urls = [urls] if isinstance(urls, str) else urls
+    if not isinstance(urls, list | tuple) or not all(isinstance(url, str) for url in urls):
+        raise InputError('give a list of texts, such as ["${ALERT_URL}"].')
+    return urls
+
+
 class SourceEntry(Hints):
     match: str
+    ignore: bool = False
+    section: Annotated[str, AfterValidator(_section)] | None = None
+
+
+class NotifySettings(_Section):
+    """`[notify]`."""
+
+    urls: Annotated[tuple[str, ...], BeforeValidator(_addresses)] = Field(default=(), repr=False)
 
 
 class RefreshSettings(_Section):
@@ -147,12 +170,21 @@ class RefreshSettings(_Section):
 class Settings(_Section):
     regimes: RegimeSettings = RegimeSettings()
     refresh: RefreshSettings = RefreshSettings()
+    notify: NotifySettings = NotifySettings()
     series: tuple[SeriesEntry, ...] = ()
     source: tuple[SourceEntry, ...] = ()
 
     def hints_for(self, file: str) -> dict[str, Any]:
         """The reading hints for `file`, a path below `data/raw`. A later entry wins."""
-        return _merged(self.source, file)
+        return {k: v for k, v in _merged(self.source, file).items() if k in Hints.model_fields}
+
+    def ignores(self, file: str) -> bool:
+        return bool(_merged(self.source, file).get("ignore"))
+
+    def section_of(self, file: str) -> str:
+        """The section that is set for `file`, or else its folder below the kind's."""
+        section: str | None = _merged(self.source, file).get("section")
+        return "/".join(file.split("/")[1:-1]) if section is None else section
 
     def joined_id(self, series_id: str) -> str:
         """The series that `series_id` is an alias of; or else itself."""
@@ -226,6 +258,13 @@ def load_settings(path: Path) -> Settings:
     try:
         return Settings.model_validate(read_toml(path))
     except ValidationError as error:
-        sections = (Settings, RegimeSettings, RefreshSettings, SeriesEntry, SourceEntry)
+        sections = (
+            Settings,
+            RegimeSettings,
+            RefreshSettings,
+            NotifySettings,
+            SeriesEntry,
+            SourceEntry,
+        )
         known = [key for section in sections for key in section.model_fields]
         raise invalid(error, str(path), known) from None

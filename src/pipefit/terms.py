@@ -20,7 +20,7 @@ Verdict = Literal["met", "missed", "undecided"]
 PeakKind = Literal["high_spells", "surges"]
 
 SourceStatus = Literal["read", "refused", "forgotten"]
-Action = Literal["refresh", "ingest", "forget"]
+Action = Literal["refresh", "ingest", "forget", "accept"]
 
 FAMILY_NAMES = (
     "normal",

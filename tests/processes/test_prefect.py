@@ -1,5 +1,6 @@
 """The flows on real Prefect servers and a real Dask cluster."""
 
+import base64
 import json
 import os
 import shutil
@@ -39,6 +40,7 @@ pytestmark = [
     pytest.mark.skipif(os.name != "posix", reason="needs signals"),
 ]
 LOG = simulated_log()
+PASSWORDS = {}
 
 
 def free_port():
@@ -50,6 +52,7 @@ def ask(api, route, **body):
     request = urllib.request.Request(
         f"{api}/{route}/filter", json.dumps(body).encode(), {"Content-Type": "application/json"}
     )
+    request.add_header("Authorization", f"Basic {base64.b64encode(PASSWORDS[api]).decode()}")
     with urllib.request.build_opener(urllib.request.ProxyHandler({})).open(request) as reply:
         return json.load(reply)
 
@@ -75,6 +78,7 @@ def serving(project, port, environment, *schedule):
 
     try:
         wait_for(started, "serve to start")
+        PASSWORDS[f"http://127.0.0.1:{port}/api"] = (project.prefect_home / "password").read_bytes()
         yield process
     finally:
         process.kill()
@@ -185,6 +189,16 @@ def test_refresh_uses_the_schedules_server_and_leaves_a_summary(server, home):
     assert "already runs" in second.stderr
 
 
+def test_a_request_without_the_password_is_refused(server):
+    project, api = server
+    opener = urllib.request.build_opener(urllib.request.ProxyHandler({}))
+    with pytest.raises(urllib.error.HTTPError, match="401"):
+        opener.open(f"{api}/deployments/filter", b"{}")
+    assert opener.open(api.removesuffix("api")).status == 200
+    assert (project.prefect_home / "password").stat().st_mode & 0o077 == 0
+    assert PASSWORDS[api].decode() not in (project.root / "serve.txt").read_text()
+
+
 FLOWS = """
 import errno, sys
 from pipefit import open_database
@@ -226,6 +240,7 @@ def test_a_program_can_call_the_flows(project, server, home):
     write_yields(project, "t.csv", simulated_yields(40))
     (case := project.cases / "hoop.toml").write_text(CASE)
     environment = {**home, "PREFECT_API_URL": server[1], "PREFECT_LOGGING_LEVEL": "CRITICAL"}
+    environment["PREFECT_API_AUTH_STRING"] = PASSWORDS[server[1]].decode()
     done = run("-c", FLOWS, project.root, case, command=[sys.executable], env=environment)
     assert float(done.stdout) == pytest.approx((400 - 6 * 1000 / 20) / 20, abs=1e-4)
 
@@ -245,6 +260,7 @@ def test_dask_matches_a_serial_run_though_a_worker_is_killed(project, server, ho
     ) as cluster:
         command = [*PIPEFIT, "refresh", "--dask", cluster.scheduler_address, "--json"]
         environment = {**home, "PREFECT_API_URL": server[1]}
+        environment["PREFECT_API_AUTH_STRING"] = PASSWORDS[server[1]].decode()
         flow = subprocess.Popen(command, cwd=project.root, env=environment, stdout=subprocess.PIPE)
 
         def analysing():

@@ -6,8 +6,12 @@ import subprocess
 import sys
 import tracemalloc
 
+import numpy as np
 import openpyxl
+import pyarrow as pa
+import pyarrow.parquet as pq
 import pytest
+from projects import run
 
 from pipefit import InputError, read
 from pipefit.readers import limits
@@ -109,3 +113,27 @@ def test_hints_need_no_heavy_library():
         "sys.exit(bool({'pandas', 'numpy', 'pint', 'pyarrow'} & set(sys.modules)))"
     )
     assert subprocess.run([sys.executable, "-c", code], check=False).returncode == 0
+
+
+@pytest.mark.slow
+@pytest.mark.skipif(sys.platform != "linux", reason="measures memory")
+@pytest.mark.parametrize("encoding", [None, "DELTA_BYTE_ARRAY"])
+def test_repeated_long_text_in_parquet_is_passed_over_cheaply(tmp_path, encoding):
+    rows, path = 100_000, tmp_path / "a.parquet"
+    options = {"use_dictionary": False, "column_encoding": {"note": encoding}} if encoding else {}
+    notes = pa.repeat("x" * 2000, rows)
+    schema = pa.schema({"time": pa.timestamp("ms"), "P (MPa)": pa.float64(), "note": pa.string()})
+    with pq.ParquetWriter(path, schema, **options) as writer:
+        for start in range(0, 10 * rows, rows):
+            times = pa.array(
+                1_700_000_000_000 + 1000 * np.arange(start, start + rows), pa.timestamp("ms")
+            )
+            writer.write_table(pa.table([times, np.full(rows, 5.4), notes], schema=schema))
+    script = (
+        "import pipefit, re, sys; found = pipefit.read(sys.argv[1], 'pressure');"
+        "print(len(found.frame), *found.skipped,"
+        "re.search(r'VmHWM:\\s*(\\d+)', open('/proc/self/status').read())[1])"
+    )
+    count, skipped, peak = run("-c", script, path, command=[sys.executable]).stdout.split()
+    assert (int(count), skipped) == (10 * rows, "note")
+    assert int(peak) < 700_000

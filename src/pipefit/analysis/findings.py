@@ -26,6 +26,7 @@ from pipefit.schemas.laws import (
     OutlineRow,
 )
 from pipefit.schemas.table import RowT, Table
+from pipefit.series.log import Log
 from pipefit.terms import Scope
 from pipefit.version import VERSION
 
@@ -33,13 +34,14 @@ _SCORES = np.array(SCORES)
 
 
 class Findings:
-    """The rows of each table, and the warnings that concern the whole series."""
+    """The rows of each table, and the warnings that concern the whole series; and its `log`."""
 
     def __init__(self, data: SeriesData) -> None:
         self._data = data
         self._law_ids: set[str] = set()
         self._rows: dict[str, list[Any]] = defaultdict(list)
         self.warnings: list[str] = []
+        self.log: Log | None = None
 
     @property
     def series_id(self) -> str:

@@ -12,7 +12,19 @@ from typing import Annotated
 import typer
 from rich.text import Text
 
-from pipefit.cli import assess, browse, export, fit, history, init, inspect, refresh, report, serve
+from pipefit.cli import (
+    assess,
+    browse,
+    export,
+    fit,
+    history,
+    init,
+    inspect,
+    refresh,
+    report,
+    serve,
+    status,
+)
 from pipefit.cli.output import errors, plain
 from pipefit.errors import InputError
 from pipefit.processes.tuning import tune_process
@@ -27,7 +39,7 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
     epilog="Exit status: 0 done, 1 failed, 2 bad usage or input, 3 done but files were refused, "
-    "4 a check did not pass.",
+    "4 a check did not pass, or alerts stand.",
 )
 
 _COMMANDS: dict[str, Callable[..., None]] = {
@@ -35,6 +47,7 @@ _COMMANDS: dict[str, Callable[..., None]] = {
     "inspect": inspect.inspect,
     "fit": fit.fit,
     "refresh": refresh.refresh,
+    "status": status.status,
     "list": browse.list_laws,
     "show": browse.show,
     "export": export.export,
@@ -45,6 +58,7 @@ _COMMANDS: dict[str, Callable[..., None]] = {
     "diff": history.diff,
     "verify": history.verify,
     "forget": refresh.forget,
+    "accept": status.accept,
 }
 for _name, _command in _COMMANDS.items():
     app.command(_name)(_command)
@@ -80,9 +94,9 @@ def main() -> None:
     except Exception as error:
         if os.environ.get("PIPEFIT_TRACEBACK"):
             raise
-        status, message = _explain(error)
+        code, message = _explain(error)
         errors.print(Text.assemble(("Error: ", "bold red"), plain(message)), soft_wrap=True)
-        sys.exit(status)
+        sys.exit(code)
 
 
 def _explain(error: Exception) -> tuple[int, str]:

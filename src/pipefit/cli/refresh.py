@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import logging
 import os
+from collections.abc import Sequence
 from dataclasses import asdict
 from importlib import import_module
 from pathlib import Path
@@ -17,6 +18,7 @@ from pipefit.errors import InputError
 from pipefit.project import Project
 
 if TYPE_CHECKING:
+    from pipefit.pipeline.alerts.standing import Alert
     from pipefit.pipeline.outcome import Outcome
 
 Workers = Annotated[
@@ -46,6 +48,10 @@ def refresh(
     workers: Workers = None,
     dask: Dask = None,
     as_json: Json = False,
+    force: Annotated[
+        bool,
+        typer.Option("--force", help="Read and fit everything again; rebuild a damaged snapshot."),
+    ] = False,
 ) -> None:
     """Ingest new files, refit what they touch, and store the laws.
 
@@ -56,13 +62,14 @@ def refresh(
 
     if dask and (direct or workers):
         raise InputError("--dask runs on the cluster's workers; leave out --direct and --workers.")
-    place = Project.at(project)
+    place = Project(project.resolve())
     with progress("Looking at data/raw"):
         if direct:
-            outcome = steps.refresh(place.root, workers=workers)
+            outcome = steps.refresh(place.root, workers=workers, force=force)
         else:
-            outcome = steps.idle_outcome(place) or _through_prefect(place, workers, dask)
-    _present(outcome, as_json)
+            idle = None if force and Project.at(project) else steps.idle_outcome(place)
+            outcome = idle or _through_prefect(place, workers, dask, force)
+    present(outcome, as_json)
     if outcome.refused or outcome.failed:
         raise typer.Exit(SOME_REFUSED)
 
@@ -82,10 +89,12 @@ def forget(
 
     with progress("Withdrawing readings"):
         outcome = steps.forget(Project.at(project), files)
-    _present(outcome, as_json)
+    present(outcome, as_json)
 
 
-def _through_prefect(project: Project, workers: int | None, dask: str | None) -> Outcome:
+def _through_prefect(
+    project: Project, workers: int | None, dask: str | None, force: bool
+) -> Outcome:
     from pipefit.processes.server import server_for_run
     from pipefit.store.lock import write_lock
 
@@ -100,7 +109,7 @@ def _through_prefect(project: Project, workers: int | None, dask: str | None) ->
 
         logging.getLogger(__name__).info("Running the flow on %s", server.api)
         try:
-            return refresh_flow(str(project.root), workers, dask)
+            return refresh_flow(str(project.root), workers, dask, force)
         except Exception:
             server.check_alive()
             raise
@@ -108,7 +117,16 @@ def _through_prefect(project: Project, workers: int | None, dask: str | None) ->
             flush_records()
 
 
-def _present(outcome: Outcome, as_json: bool) -> None:
+def say_alerts(alerts: Sequence[Alert]) -> None:
+    for alert in alerts:
+        subject, text = alert["subject"], alert["message"]
+        label = alert["kind"].replace("_", " ").capitalize()
+        warn([text if text.startswith(subject) else f"{subject}: {text}"], label, "red")
+    if alerts:
+        say(f"{len(alerts)} alert{'s stand' if len(alerts) > 1 else ' stands'}.", "bold")
+
+
+def present(outcome: Outcome, as_json: bool) -> None:
     if as_json:
         emit_json(asdict(outcome))
         return
@@ -142,7 +160,5 @@ def _present(outcome: Outcome, as_json: bool) -> None:
     warn(outcome.warnings[:_MOST_WARNINGS])
     if len(outcome.warnings) > _MOST_WARNINGS:
         say(f"And {len(outcome.warnings) - _MOST_WARNINGS} more warnings; the report has them all.")
-    warn((file["message"] for file in outcome.refused), "Refused", "red")
-    warn((f"{row['series_id']}: {row['message']}" for row in outcome.failed), "Failed", "red")
-    warn((run["error"] for run in outcome.cases if run["error"]), "Case failed", "red")
+    say_alerts(outcome.alerts)
     say(outcome.headline, "bold")

@@ -39,7 +39,7 @@ def serve(
     Starts a Prefect server on 127.0.0.1, unless PREFECT_API_URL names one.
     """
     from pipefit.processes.children import child
-    from pipefit.processes.server import server_for_schedule, use_private_home
+    from pipefit.processes.server import PASSWORD_FILE, server_for_schedule, use_private_home
     from pipefit.settings import load_settings
 
     if (every is None) == (cron is None):
@@ -65,6 +65,8 @@ def serve(
         when = f"every {every}" if every else f"by cron '{cron}' (UTC)"
         say(f"Refreshing {place.root} now, then {when}. Ctrl-C stops it.")
         say(f"Prefect's UI: {server.ui}", "bold")
+        if server.process:
+            say(f"Its password is the text of {place.prefect_home / PASSWORD_FILE}.")
         while runner.poll() is None:
             server.check_alive()
             time.sleep(0.5)

@@ -9,10 +9,10 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 
-import numba
 import numpy as np
 
 from pipefit.arrays import Array, IntArray
+from pipefit.compiled import compiled
 from pipefit.correlation.models import Model
 from pipefit.correlation.profile import Profile
 
@@ -84,7 +84,7 @@ def _windows(profile: Profile, most: int) -> IntArray:
     return np.maximum(predicted - thinning * np.append(back[::-1], 0)[:, None], -1)
 
 
-@numba.njit(cache=True, nogil=True, error_model="numpy")
+@compiled
 def _whitening_filters(correlations: Array, size: int) -> Array:
     """For each window, the weights that turn it into its last value's standardised error.
 

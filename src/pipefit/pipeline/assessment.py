@@ -123,10 +123,20 @@ def assess(
     that holds the case, or else the current folder. `snapshot` takes the laws from an earlier
     state of the database, and `seed` replaces the case's own.
     """
+    return run_case(case, project, snapshot, seed)
+
+
+def run_case(
+    case: PathLike | Mapping[str, Any],
+    project: PathLike | None,
+    snapshot: str | int | None = None,
+    seed: int | None = None,
+    automatic: bool = False,
+) -> Assessment:
     home = _project(project, None if isinstance(case, Mapping) else Path(case))
     source = _source(case, home)
     content = dict(source.content) if seed is None else {**source.content, "seed": seed}
-    remarks = _embed_profile(content, source, home)
+    remarks = embed_profile(content, source.origin, home)
     parsed = parse_case(content, source.origin)
     database = _LazyDatabase(home, source.snapshot if snapshot is None else snapshot)
     with naming(source.origin):
@@ -141,6 +151,7 @@ def assess(
         "run_id": f"{created:%Y%m%d-%H%M%S%f}"[:-3] + f"-{uuid.uuid4().hex[:4]}",
         "case": source.name,
         "created": created,
+        "automatic": automatic,
         "definition": json.dumps(content, default=float),
         "snapshot": database.opened.snapshot if database.opened else None,
         "pipefit_version": VERSION,
@@ -189,15 +200,15 @@ def _source(case: PathLike | Mapping[str, Any], project: Project) -> _Source:
     return _Source(run["case"], str(path), content, run["snapshot"], run["pipefit_version"])
 
 
-def _embed_profile(content: dict[str, Any], source: _Source, project: Project) -> list[str]:
+def embed_profile(content: dict[str, Any], origin: str, project: Project) -> list[str]:
     """Put a profile's points in the place of its path, so that the saved run holds them."""
     line = content.get("line")
     if not isinstance(line, Mapping) or not isinstance(line.get("elevation"), str | os.PathLike):
         return []
     from pipefit.readers.elevation import read_elevation
 
-    places = [folder / line["elevation"] for folder in (Path(source.origin).parent, project.root)]
-    with naming(f"{source.origin}: line.elevation"):
+    places = [folder / line["elevation"] for folder in (Path(origin).parent, project.root)]
+    with naming(f"{origin}: line.elevation"):
         points, warnings = read_elevation(next(filter(Path.is_file, places), places[0]))
     content["line"] = {**line, "elevation": [[f"{at!r} m", f"{z!r} m"] for at, z in points]}
     return warnings

@@ -1,17 +1,18 @@
-"""Rerunning a project's cases after a refresh."""
+"""A project's cases after a refresh: rerunning them, and knowing which cannot be run."""
 
 from __future__ import annotations
 
 import hashlib
+from collections.abc import Sequence
 from pathlib import Path
 
 from pipefit.errors import InputError
+from pipefit.pipeline.alerts.memory import CASES, recall, remember
 from pipefit.pipeline.records import CaseHeadline
 from pipefit.project import Project
-from pipefit.settings import load_settings
+from pipefit.settings import load_settings, read_toml
 from pipefit.store.snapshots import current_snapshot
-
-_MARK = ".assessed"
+from pipefit.version import VERSION
 
 
 def cases_due(project: Project) -> list[str]:
@@ -21,21 +22,51 @@ def cases_due(project: Project) -> list[str]:
     """
     if not load_settings(project.settings_file).refresh.assess:
         return []
-    mark = project.processed / _MARK
-    done = mark.exists() and mark.read_bytes() == _state(project)
-    return [] if done else [str(case) for case in _cases(project)]
+    known, snapshot = recall(project, CASES), current_snapshot(project.processed) or "none"
+    marks = {case: [_version(case), snapshot] for case in _cases(project)}
+    done = all(known.get(case.stem, [])[:2] == mark for case, mark in marks.items())
+    return [] if done else list(map(str, marks))
 
 
-def mark_assessed(project: Project) -> None:
-    (project.processed / _MARK).write_bytes(_state(project))
+def mark_assessed(project: Project, runs: Sequence[CaseHeadline]) -> None:
+    errors, snapshot = {r["case"]: r["error"] for r in runs}, current_snapshot(project.processed)
+    cases = (case for case in _cases(project) if case.stem in errors)
+    remember(
+        project, CASES, {c.stem: [_version(c), snapshot or "none", errors[c.stem]] for c in cases}
+    )
+
+
+def case_errors(project: Project) -> dict[str, str | None]:
+    """Why each case could not be rerun, or does not load; None for one that is sound."""
+    known, found = recall(project, CASES), {}
+    for case in _cases(project):
+        version, mark = _version(case), known.get(case.stem, [None])
+        found[case.stem] = mark if mark[0] == version else [version, None, _load_error(case)]
+    remember(project, CASES, found)
+    return {name: mark[2] for name, mark in found.items()}
+
+
+def _load_error(case: Path) -> str | None:
+    from pipefit.reliability.cases.schema import parse_case
+
+    try:
+        content = read_toml(case)
+        if isinstance(line := content.get("line"), dict) and isinstance(line.get("elevation"), str):
+            from pipefit.pipeline.assessment import embed_profile
+
+            embed_profile(content, str(case), Project(case.parents[1]))
+        parse_case(content, str(case))
+    except InputError as error:
+        return str(error)
+    return None
 
 
 def rerun_case(case: str, project: str) -> CaseHeadline:
     """The headline of one run, or why there is none: a bad case does not stop the others."""
-    from pipefit.pipeline.assessment import assess
+    from pipefit.pipeline.assessment import run_case
 
     try:
-        run = assess(case, project).row
+        run = run_case(case, project, automatic=True).row
     except OSError:
         raise
     except Exception as error:
@@ -56,6 +87,8 @@ def _cases(project: Project) -> list[Path]:
     return sorted(case for case in project.cases.glob("[!.]*.toml") if case.is_file())
 
 
-def _state(project: Project) -> bytes:
-    cases = [(case.name, case.read_bytes()) for case in _cases(project)]
-    return hashlib.sha256(repr((current_snapshot(project.processed), cases)).encode()).digest()
+def _version(case: Path) -> str:
+    try:
+        return hashlib.sha256(VERSION.encode() + case.read_bytes()).hexdigest()
+    except OSError as error:
+        return repr(error)

@@ -14,7 +14,7 @@ from pipefit.pipeline.case_reruns import cases_due, rerun_case
 from pipefit.pipeline.outcome import Outcome, describe_outcome
 from pipefit.pipeline.records import CaseHeadline, Plan
 from pipefit.pipeline.retries import retried
-from pipefit.pipeline.steps.forget import plan_forget
+from pipefit.pipeline.steps.forget import plan_accept, plan_forget
 from pipefit.pipeline.steps.plan import plan_refresh
 from pipefit.pipeline.workspace import writing
 from pipefit.processes.workers import count_workers, on_worker, worker_pool
@@ -23,34 +23,45 @@ from pipefit.project import Project
 T = TypeVar("T")
 
 
-def refresh(project: str | os.PathLike[str] = ".", *, workers: int | None = 1) -> Outcome:
+def refresh(
+    project: str | os.PathLike[str] = ".", *, workers: int | None = 1, force: bool = False
+) -> Outcome:
     """Ingest new and changed raw files, refit the series that they touch, and commit a snapshot.
 
     This needs no Prefect server; `pipefit.flows.refresh_flow` runs the same steps under one.
-    `workers` is a number of processes; None chooses by the size of the work.
+    `workers` is a number of processes; None chooses by the size of the work. `force` reads and
+    fits everything again, and rebuilds a damaged snapshot.
     """
-    return order.run_refresh(project, _PlainSteps(workers))
+    return order.run_refresh(project, _PlainSteps(workers), force=force)
 
 
 def idle_outcome(project: Project) -> Outcome | None:
     """What a refresh would report if it has nothing to do; None if it has."""
-    with writing(project.root) as work:
-        idle = _PlainSteps(1).plan(work).idle and not cases_due(project)
-        return describe_outcome(work) if idle else None
+    with order.telling_of_failure(project), writing(project.root) as work:
+        idle = _PlainSteps(1).plan(work, False).idle and not cases_due(project)
+        return order.with_alerts(project, describe_outcome(work)) if idle else None
 
 
 def forget(project: Project, files: Iterable[str]) -> Outcome:
     """Withdraw the readings of `files`, and refit the series that held them."""
     with writing(project.root) as work:
-        return order.carry_out(work, plan_forget(work, list(files)), _PlainSteps(1))
+        outcome = order.carry_out(work, plan_forget(work, list(files)), _PlainSteps(1))
+        return order.with_alerts(project, outcome)
+
+
+def accept(project: Project, series: Iterable[str]) -> Outcome:
+    """Make each of `series`, as it stands, its own baseline."""
+    with writing(project.root) as work:
+        outcome = order.carry_out(work, plan_accept(work, list(series)), _PlainSteps(1))
+        return order.with_alerts(project, outcome)
 
 
 class _PlainSteps:
     def __init__(self, workers: int | None) -> None:
         self._asked, self._workers = workers, 1
 
-    def plan(self, work: str) -> Plan:
-        return retried(lambda _: plan_refresh(work))
+    def plan(self, work: str, force: bool) -> Plan:
+        return retried(lambda _: plan_refresh(work, force))
 
     @contextmanager
     def workers(self, work: str, size: int) -> Iterator[None]:

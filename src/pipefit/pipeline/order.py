@@ -3,25 +3,31 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterable, Sequence
-from contextlib import AbstractContextManager
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import AbstractContextManager, ExitStack, contextmanager, suppress
 from dataclasses import replace
+from pathlib import Path
 from typing import Protocol
 
 import pyarrow as pa
 
+from pipefit.errors import InputError
+from pipefit.pipeline.alerts.memory import FAILURE, remember
+from pipefit.pipeline.alerts.notify import notify
+from pipefit.pipeline.alerts.standing import standing_alerts
 from pipefit.pipeline.case_reruns import cases_due, mark_assessed
 from pipefit.pipeline.outcome import Outcome, describe_outcome
 from pipefit.pipeline.progress import counted
 from pipefit.pipeline.records import CaseHeadline, Plan
 from pipefit.pipeline.workspace import writing
 from pipefit.project import Project
+from pipefit.store.lock import write_lock
 
 
 class Steps(Protocol):
     """A way to run the steps. Each is tried again as `retries` says."""
 
-    def plan(self, work: str) -> Plan: ...
+    def plan(self, work: str, force: bool) -> Plan: ...
 
     def workers(self, work: str, size: int) -> AbstractContextManager[None]:
         """Hold the workers that share `ingest` and `analyse`, for `size` bytes of work."""
@@ -37,16 +43,47 @@ class Steps(Protocol):
     def rerun(self, case: str, project: str) -> CaseHeadline: ...
 
 
-def run_refresh(folder: str | os.PathLike[str], steps: Steps, analysing: bool = True) -> Outcome:
+def run_refresh(
+    folder: str | os.PathLike[str], steps: Steps, analysing: bool = True, force: bool = False
+) -> Outcome:
     """Bring a project's database up to date. Unless `analysing`, only store the new readings."""
-    project = Project.at(folder)
-    with writing(folder) as work:
-        outcome = carry_out(work, steps.plan(work), steps, analysing)
+    project = Project(Path(folder).resolve())
+    with telling_of_failure(project), ExitStack() as stack:
+        notes = []
+        if force:
+            from pipefit.pipeline.steps.salvage import salvage
+
+            stack.enter_context(write_lock(Project.at(folder).processed))
+            notes = salvage(project.processed)
+        work = stack.enter_context(writing(folder))
+        outcome = carry_out(work, steps.plan(work, force), steps, analysing)
+        outcome = replace(outcome, warnings=notes + outcome.warnings)
         if analysing and (due := cases_due(project)):
             runs = (steps.rerun(case, str(project.root)) for case in due)
             outcome = replace(outcome, cases=counted("Assessing cases", runs, len(due)))
-            mark_assessed(project)
-    return outcome
+            mark_assessed(project, outcome.cases)
+        return with_alerts(project, outcome)
+
+
+def with_alerts(project: Project, outcome: Outcome) -> Outcome:
+    """`outcome` with the alerts that stand after it. Those who have not heard of them are told."""
+    remember(project, FAILURE, {})
+    alerts = standing_alerts(project)
+    return replace(outcome, alerts=alerts, warnings=outcome.warnings + notify(project, alerts))
+
+
+@contextmanager
+def telling_of_failure(project: Project) -> Iterator[None]:
+    """A refresh that cannot finish is an alert too."""
+    try:
+        yield
+    except Exception as error:
+        if project.processed.is_dir():
+            with suppress(Exception):
+                cause = str(error) if isinstance(error, InputError | OSError) else repr(error)
+                remember(project, FAILURE, {"message": f"The last refresh stopped. {cause}"})
+                notify(project, standing_alerts(project))
+        raise
 
 
 def carry_out(work: str, plan: Plan, steps: Steps, analysing: bool = True) -> Outcome:

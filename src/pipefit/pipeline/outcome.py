@@ -6,6 +6,7 @@ import json
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
+from pipefit.pipeline.alerts.standing import Alert
 from pipefit.pipeline.records import (
     PLAN,
     REGISTERED,
@@ -29,8 +30,8 @@ _HEADLINE = ("law_id", "family", "verdict", "n", "sample_mean", "sample_std", "u
 class Outcome:
     """The current snapshot and the counts, then the detail behind them.
 
-    `files_refused`, `refused` and `failed` cover all that stands refused or failed, so that an
-    idle run does not look clean. The rest describes this run alone.
+    `files_refused`, `refused`, `failed` and `alerts` cover all that stands, so that an idle run
+    does not look clean. The rest describes this run alone.
     """
 
     snapshot: str | None
@@ -44,6 +45,7 @@ class Outcome:
     failed: list[SeriesFailed] = field(default_factory=list, repr=False)
     cases: list[CaseHeadline] = field(default_factory=list, repr=False)
     warnings: list[str] = field(default_factory=list, repr=False)
+    alerts: list[Alert] = field(default_factory=list, repr=False)
 
     @property
     def headline(self) -> str:

@@ -23,7 +23,11 @@ class Plan:
 
 
 class Planned(TypedDict):
-    """The plan in full. `base` is the snapshot to build on, and `present` the files in data/raw."""
+    """The plan in full. `base` is the snapshot to build on, and `present` the files in data/raw.
+
+    `to_mend` has the new hints of files that are gone, and `accepted` the series to get a new
+    baseline. With `force`, every series is fitted anew.
+    """
 
     action: Action
     base: str | None
@@ -32,6 +36,9 @@ class Planned(TypedDict):
     batches: int
     renamed: dict[str, str]
     forgotten: list[str]
+    accepted: list[str]
+    to_mend: dict[str, str]
+    force: bool
     notes: list[str]
 
 
@@ -48,13 +55,15 @@ class FileJob(TypedDict):
 class Ingested(TypedDict, total=False):
     """A file that is `waiting`, or its `source`; and unless that was refused, its readings.
 
-    `spans` are the stretches of time that it covers, in microseconds.
+    `spans` are the stretches of time that it covers, in microseconds, and `earlier_spans` those
+    that it would cover under its earlier hints.
     """
 
     waiting: str
     source: SourceRow
     pieces: list[PieceRow]
     spans: list[list[int]]
+    earlier_spans: list[list[int]]
     moved_from: str | None
 
 
@@ -70,13 +79,18 @@ class Registered(TypedDict):
 
 
 class SeriesJob(TypedDict):
-    """A series to analyse. `last` is its row in the snapshot `base`."""
+    """A series to analyse. `last` is its row in the snapshot `base`.
+
+    With `afresh` nothing is taken over from that, and with `rebased` not its baseline.
+    """
 
     row: SeriesRow
     pieces: list[PieceRow]
     last: SeriesRow | None
     base: str | None
     routes_differ: bool
+    afresh: bool
+    rebased: bool
 
 
 class Analysed(TypedDict):

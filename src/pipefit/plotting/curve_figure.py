@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 
 from pipefit.plotting import canvas
 from pipefit.plotting.canvas import BLUE, GREEN, GREY, ORANGE, RED
-from pipefit.tensile_curve import OFFSET, Curve
+from pipefit.series.tensile_curve import OFFSET, Curve
 
 
 @canvas.styled()

@@ -1,6 +1,9 @@
 """A child process that ends, with all that it started, when its parent does.
 
-The child holds a pipe from the parent. However the parent dies, the system closes that pipe.
+The child waits on a pipe of its own from the parent, or on Windows on the parent's handle. It must
+not wait on standard input: there a pending read blocks whatever else touches that stream, which
+loading numpy's libraries does, and so does the start of any Python that inherits it
+(numpy/numpy 24290, python/cpython 78961).
 """
 
 from __future__ import annotations
@@ -28,9 +31,12 @@ def child(
     grace: float = 5.0,
 ) -> Iterator[subprocess.Popen[bytes]]:
     """Run `python -m module` for the length of the block. It gets `grace` seconds to stop."""
+    watched, held = os.pipe()
+    link = os.getpid() if sys.platform == "win32" else watched
     process = subprocess.Popen(
-        [sys.executable, "-P", "-m", __name__, module, *arguments],
-        stdin=subprocess.PIPE,
+        [sys.executable, "-P", "-m", __name__, str(link), module, *arguments],
+        stdin=subprocess.DEVNULL,
+        pass_fds=() if sys.platform == "win32" else (watched,),
         stdout=log,
         stderr=log,
         env={**os.environ, **(environment or {})},
@@ -45,7 +51,9 @@ def child(
                 process.wait(grace)
         finally:
             _kill_group(process.pid)
-            process.communicate()
+            process.wait()
+            os.close(watched)
+            os.close(held)
 
 
 def _kill_group(leader: int) -> None:
@@ -56,13 +64,21 @@ def _kill_group(leader: int) -> None:
             os.killpg(leader, signal.SIGKILL)
 
 
-def _watch_parent() -> None:
-    os.read(0, 1)
+def _watch_parent(link: int) -> None:
+    if sys.platform == "win32":
+        import _winapi
+
+        with suppress(OSError):  # it has already gone
+            parent = _winapi.OpenProcess(_winapi.SYNCHRONIZE, False, link)
+            _winapi.WaitForSingleObject(parent, _winapi.INFINITE)
+    else:
+        os.set_inheritable(link, False)
+        os.read(link, 1)
     _kill_group(os.getpid())
 
 
 if __name__ == "__main__":
     tune_process()
-    threading.Thread(target=_watch_parent, daemon=True).start()
-    sys.argv = sys.argv[1:]
+    threading.Thread(target=_watch_parent, args=[int(sys.argv[1])], daemon=True).start()
+    sys.argv = sys.argv[2:]
     runpy.run_module(sys.argv[0], run_name="__main__")

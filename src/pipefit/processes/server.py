@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import logging
 import os
+import secrets
 import socket
 import subprocess
 import time
@@ -27,6 +28,8 @@ from pipefit.errors import InputError
 from pipefit.processes.children import child
 from pipefit.project import Project
 
+PASSWORD_FILE = "password"
+_PASSWORD_SETTINGS = ("PREFECT_SERVER_API_AUTH_STRING", "PREFECT_API_AUTH_STRING")
 _HOST = "127.0.0.1"
 _USUAL_PORT = 4200
 _START_SECONDS = 300
@@ -75,7 +78,10 @@ def server_for_run(project: Project, meanwhile: Callable[[], object]) -> Iterato
 
     `meanwhile` is called once Prefect may be imported, while a new server is still starting.
     """
-    if known := _users_server(project) or _scheduling_server(project):
+    users = _users_server(project)
+    if not users:
+        _use_password(project)
+    if known := users or _scheduling_server(project):
         _point_at(known)
         meanwhile()
         yield Server(known)
@@ -99,6 +105,7 @@ def server_for_schedule(project: Project, port: int | None) -> Iterator[Server]:
             _point_at(users)
             yield Server(users)
             return
+        _use_password(project)
         port = _chosen_port(port)
         settings = {
             "PREFECT_UI_STATIC_DIRECTORY": str(project.prefect_home / "ui"),
@@ -113,8 +120,26 @@ def server_for_schedule(project: Project, port: int | None) -> Iterator[Server]:
 
 def use_private_home(project: Project) -> None:
     """Keep Prefect's files in the project, unless the user has named a place for them."""
-    project.prefect_home.mkdir(exist_ok=True)
+    project.prefect_home.mkdir(0o700, exist_ok=True)
     os.environ.setdefault("PREFECT_HOME", str(project.prefect_home))
+
+
+def _use_password(project: Project) -> None:
+    """Give our own server, and its clients, a password that only the project's owner can read.
+
+    Whoever can call the server can have it run code. A password in the environment is preferred.
+    """
+    path = project.prefect_home / PASSWORD_FILE
+    stated = next(filter(None, map(os.environ.get, _PASSWORD_SETTINGS)), None)
+    project.prefect_home.chmod(0o700)
+    with FileLock(path.with_suffix(".lock")):
+        known = path.read_text().strip() if path.exists() else None
+        password = stated or known or f"pipefit:{secrets.token_urlsafe(24)}"
+        path.touch(0o600)
+        path.chmod(0o600)
+        if password != known:
+            path.write_text(password)
+    os.environ.update(dict.fromkeys(_PASSWORD_SETTINGS, password))
 
 
 def _users_server(project: Project) -> str | None:

@@ -13,7 +13,7 @@ import pyarrow as pa
 from pipefit.arrays import IntArray
 from pipefit.readers.hints import Hints
 from pipefit.readers.tables.column_names import Label
-from pipefit.tensile_curve import Curve
+from pipefit.series.tensile_curve import Curve
 
 TIME = pa.timestamp("us", "UTC")
 _REJECTED = pa.schema(

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import os
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from itertools import zip_longest
 from pathlib import Path
 from typing import Any, TypeAlias
@@ -32,7 +32,7 @@ from pipefit.readers.laboratory.oedometer import one_row_a_specimen
 from pipefit.readers.laboratory.stated_results import is_turned, stated_above, stated_results
 from pipefit.readers.laboratory.testing_machine import is_curve, with_curve, with_strengths
 from pipefit.readers.logs.log_table import BAD_QUALITY, read_log
-from pipefit.readers.logs.tracks import Track, log_frame
+from pipefit.readers.logs.tracks import Track, log_frame, origins_of
 from pipefit.readers.parsing.unit_conversion import censoring
 from pipefit.readers.specimens.inspection_listing import find_listing, read_listing
 from pipefit.readers.specimens.inspections import latest, year_in
@@ -42,7 +42,8 @@ from pipefit.readers.tables.blocks import side_by_side
 from pipefit.readers.tables.detection import find_tables
 from pipefit.readers.tables.row_filter import apply_where, with_hinted_roles
 from pipefit.readers.tables.table import Grid, Table
-from pipefit.tensile_curve import Curve
+from pipefit.schemas.provenance import PieceRow
+from pipefit.series.tensile_curve import Curve
 
 _Part: TypeAlias = Track | pd.DataFrame
 
@@ -55,7 +56,8 @@ class Readings:
 
     `frame` has one row a reading, in the stored unit. `rejected` has the line and the reason
     of each cell or row that was left out. `skipped` says why a column or tag was passed over,
-    and `detected` how the file was understood. `curves` are its load curves.
+    and `detected` how the file was understood. `curves` are its load curves, and `origins` what a
+    refresh keeps of how each log was read.
     """
 
     frame: pd.DataFrame
@@ -64,6 +66,7 @@ class Readings:
     detected: dict[str, Any]
     skipped: dict[str, str]
     curves: tuple[Curve, ...] = ()
+    origins: dict[str, PieceRow] = field(default_factory=dict)
 
     def __repr__(self) -> str:
         return (
@@ -101,12 +104,19 @@ def _read(
                 f"`quantity` is {account.hints.quantity}, but {kind} data has only "
                 f"{', '.join(QUANTITIES[kind])}."
             )
-        frame = _frame(_parts(load(Path(path), account), account), account)
+        parts = _parts(load(Path(path), account), account)
+        frame = _frame(parts, account)
     except InputError as error:
         gap = ", " if str(error).startswith(("line", "sheet")) else ": "
         raise InputError(f"{path}{gap}{error}") from error.__cause__
     said = account.warnings, account.detected, account.skipped
-    return Readings(frame, account.rejected(), *said, tuple(account.curves))
+    return Readings(
+        frame,
+        account.rejected(),
+        *said,
+        tuple(account.curves),
+        origins_of([p for p in parts if isinstance(p, Track)]),
+    )
 
 
 def _parts(data: bytes, account: Account) -> list[_Part]:

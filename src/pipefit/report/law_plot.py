@@ -14,8 +14,8 @@ from pipefit.plotting.curve_figure import curve_figure
 from pipefit.plotting.law_figure import LawView, law_figure
 from pipefit.report.saving import destination
 from pipefit.schemas.laws import CANDIDATES, OUTLINES, CandidateRow, LawRow, OutlineRow
+from pipefit.series.tensile_curve import Curve
 from pipefit.store.database import Database, stored_law
-from pipefit.tensile_curve import Curve
 
 
 def is_extrapolated(law: LawRow, candidates: Sequence[CandidateRow]) -> bool:

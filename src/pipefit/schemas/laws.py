@@ -138,11 +138,11 @@ class OutlineRow(TypedDict, total=False):
 
 
 class DriftRow(TypedDict, total=False):
-    """Laws that their latest refit moved beyond their sampling error."""
+    """Series whose new data differ from their baseline. A row stands until that ends."""
 
     series_id: SeriesId
     law_id: LawId
-    since: Annotated[str, "The snapshot that held the earlier law."]
+    since: Annotated[str, "The snapshot that set the baseline."]
     message: Annotated[str, "What moved, and by how much."]
 
 

@@ -66,6 +66,10 @@ class PieceRow(Identity, total=False):
     binned: Annotated[bool, "Whether the rows are a histogram's bins."]
     first_us: Annotated[int | Null, "The first instant, in microseconds since 1970, UTC."]
     last_us: Annotated[int | Null, "The last instant, likewise."]
+    until_us: Annotated[int | Null, "The time of the file's last row, whatever that held."]
+    unit: Annotated[str | Null, "A log's unit in the file, if it has only one."]
+    unit_stated: Annotated[bool | Null, "Whether the file stated a unit."]
+    zone_stated: Annotated[bool | Null, "Whether the file stated its time zone."]
     tag: Annotated[str | Null, "The series' name in the file, where `aliases` gave it another."]
     quality_zero: Annotated[
         ZeroMeans | Null,
@@ -88,6 +92,11 @@ class SeriesRow(Identity, total=False):
     notes: Annotated[list[str] | Null, "What merging the files found: repeats and conflicts."]
     warnings: Annotated[list[str] | Null, "What the analysis had to say."]
     error: Annotated[str | Null, "Why the last refit failed; null when it did not."]
+    baseline: Annotated[str | Null, "What new data are judged against for drift, as JSON."]
+    last_reading_us: Annotated[int | Null, "A log's last good reading, in microseconds since 1970."]
+    last_row_us: Annotated[int | Null, "The last row of any file that holds it, likewise."]
+    hold_s: Annotated[float | Null, "How long its latest readings may lie apart."]
+    companions: Annotated[list[str] | Null, "The series that share its latest file."]
 
 
 class LogRow(TypedDict, total=False):
@@ -95,7 +104,7 @@ class LogRow(TypedDict, total=False):
 
     snapshot: Annotated[str, "The snapshot."]
     created: Annotated[datetime, "When it was committed."]
-    action: Annotated[Action, "refresh, ingest or forget."]
+    action: Annotated[Action, "refresh, ingest, forget or accept."]
     files_read: Annotated[int, "The files parsed for it."]
     files_refused: Annotated[int, "The files that stood refused."]
     series_fitted: Annotated[int, "The series fitted for it."]

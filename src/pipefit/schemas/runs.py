@@ -176,6 +176,7 @@ class RunRow(TypedDict, total=False):
     ]
     strength: Annotated[Density | Null, "The density of what resists it; one value if constant."]
     warnings: Annotated[list[str] | Null, "What to know before relying on the run."]
+    automatic: Annotated[bool | Null, "Whether a refresh made it, and so may thin it out."]
     assured: Annotated[
         bool | Null, "The target is met with no doubt; null without a target, or if not judged."
     ]

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from pipefit.arrays import Array, BoolArray
+from pipefit.arrays import Array, BoolArray, IntArray
 from pipefit.series.log import DAY
 from pipefit.series.spikes import local_roughness
 
@@ -15,6 +15,7 @@ _ROUGH, _CHUNK = 8.0, 64
 # A warm batch or a cold front may come suddenly and stay, so a long run must lie twice as far off.
 _BRIEF, _FEW = DAY, 3
 _RECENT = 3 * DAY
+_AGAIN, _GREATEST_BATCH = 3, 50.0
 # In this time the ground may go through the whole range of its year.
 _SEASON = 120 * DAY
 
@@ -43,6 +44,7 @@ def find_faults(seconds: Array, values: Array) -> BoolArray:
     edges = np.array([0, *leaps, len(values)])
     lows, highs = np.minimum.reduceat(values, edges[:-1]), np.maximum.reduceat(values, edges[:-1])
     main = int(np.add.reduceat(np.append(steps > 0, False), edges[:-1], dtype=int).argmax())
+    shifts = np.zeros(len(lows))
     for way in (1, -1):
         good = edges[main + 1] - 1 if way == 1 else edges[main]
         last = len(lows) - 1 if way == 1 else 0
@@ -59,6 +61,18 @@ def find_faults(seconds: Array, values: Array) -> BoolArray:
                     off = max(lows[piece] - highs[main], lows[main] - highs[piece]) + _LEAST_LEAP
             if off > limit:
                 faults[edges[piece] : edges[piece + 1]] = True
+                shifts[piece] = values[near] - values[good]
             else:
                 good = far
-    return faults
+    lengths = np.diff(edges)
+    return faults & ~np.repeat(_ways_of_running(shifts, lengths), lengths)
+
+
+def _ways_of_running(shifts: Array, lengths: IntArray) -> BoolArray:
+    """Runs that come again and again at one modest shift are a pump or a batch, and so loads."""
+    real = np.zeros(len(shifts), bool)
+    for sign, fewest in ((1, 2), (-1, _FEW + 1)):
+        modest = (sign * shifts > 0) & (sign * shifts < _GREATEST_BATCH)
+        if np.count_nonzero(modest & (lengths >= fewest)) >= _AGAIN:
+            real |= modest
+    return real

@@ -7,15 +7,13 @@ from collections.abc import Iterable
 from typing import Any, Literal, TypedDict
 
 import numpy as np
-import pyarrow as pa
-import pyarrow.compute as pc
 
-from pipefit.schemas.laws import DISTRIBUTIONS, SCORES, DriftRow, LawRow
+from pipefit.schemas.laws import DISTRIBUTIONS, SCORES, LawRow
 from pipefit.schemas.provenance import SERIES
 from pipefit.schemas.table import picked
 from pipefit.store.database import Database
 
-# Many laws are watched at every refresh, so only a shift of this many standard errors is drift.
+# Many laws are compared at once, so only a shift of this many standard errors is drift.
 DRIFT_LIMIT = 3.0
 # Regimes and modes are redrawn as a log grows; their moving says nothing about the pipeline.
 _WATCHED = ("overall", "group", "season", "maximum", "minimum")
@@ -78,16 +76,6 @@ def drift_message(old: LawRow, new: LawRow) -> str | None:
         if abs(shift) > DRIFT_LIMIT
     ]
     return " ".join(moved) or None
-
-
-def drift_rows(earlier: pa.Table, rows: Iterable[LawRow]) -> list[DriftRow]:
-    watched = DISTRIBUTIONS.to_rows(earlier.filter(pc.field("scope").isin(_WATCHED)))
-    old = {row["law_id"]: row for row in watched}
-    return [
-        {"law_id": row["law_id"], "message": message}
-        for row in rows
-        if row["law_id"] in old and (message := drift_message(old[row["law_id"]], row))
-    ]
 
 
 def compare(before: Database, after: Database) -> list[Change]:

@@ -46,10 +46,10 @@ def commit_snapshot(processed: Path, name: str, tables: Mapping[str, Iterable[pa
     finally:
         shutil.rmtree(draft, ignore_errors=True)
     sync(folder.parent)
-    _publish(processed, name)
+    publish(processed, name)
 
 
-def _publish(processed: Path, name: str) -> None:
+def publish(processed: Path, name: str) -> None:
     # A copy, not a link: a tool that rewrites the top file must not reach into the snapshot.
     with replacing(processed / CURRENT) as scratch:
         shutil.copyfile(processed / "snapshots" / name / CURRENT, scratch)
@@ -70,7 +70,7 @@ def recover(processed: Path) -> None:
         current = None
     if names and int(names[-1]) > int(current or 0):
         open_parquet(processed / "snapshots" / names[-1] / CURRENT).close()
-        _publish(processed, names[-1])
+        publish(processed, names[-1])
     for folder in (processed, processed / "snapshots", processed / "readings"):
         for leftover in folder.glob(".*.tmp"):
             _remove(leftover)

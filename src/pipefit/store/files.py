@@ -68,7 +68,13 @@ def reading(path: Path) -> Iterator[None]:
         if getattr(error, "errno", None) and not missing:
             raise
         cause = "is missing" if missing else f"is damaged ({str(error).strip()})"
-        raise DamagedError(f"{path} {cause}. Restore it from a backup.") from error
+        raise DamagedError(f"{path} {cause}. {_remedy(path)}") from error
+
+
+def _remedy(path: Path) -> str:
+    if path.parent.name == "runs":
+        return "Restore it from a backup, or delete it."
+    return "Restore it from a backup, or run `pipefit refresh --force`."
 
 
 def open_parquet(path: Path) -> pq.ParquetFile:
@@ -77,7 +83,7 @@ def open_parquet(path: Path) -> pq.ParquetFile:
         file = pq.ParquetFile(path, page_checksum_verification=True)
         version = (file.schema_arrow.metadata or {}).get(FORMAT_KEY, b"")
     if not version.isdigit():
-        raise DamagedError(f"{path} was not written by pipefit. Restore it from a backup.")
+        raise DamagedError(f"{path} was not written by pipefit. {_remedy(path)}")
     if int(version) > FORMAT_VERSION:
         raise InputError(
             f"{path} has format version {int(version)}, which is newer than version "

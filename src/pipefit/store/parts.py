@@ -26,12 +26,28 @@ def digest(table: pa.Table) -> str:
     return total.hexdigest()
 
 
+def described(table: pa.Table) -> PieceRow:
+    """The columns of a piece that its readings settle."""
+    in_time = "time" in table.column_names
+    return {
+        "digest": digest(table),
+        "n": len(table),
+        "binned": "count" in table.column_names,
+        "first_us": table["time"][0].value if in_time else None,
+        "last_us": table["time"][-1].value if in_time else None,
+    }
+
+
 def write_part(processed: Path, series: Sequence[tuple[PieceRow, pa.Table]]) -> list[PieceRow]:
     """Store tables that share their columns, and return each row completed as a piece."""
     if not series:
         return []
-    digests = [digest(table) for _, table in series]
-    content = repr([row["series_id"] for row, _ in series] + digests)
+    series = [
+        (row, table.cast(pa.schema(map(READINGS.arrow.field, table.column_names))))
+        for row, table in series
+    ]
+    contents = [described(table) for _, table in series]
+    content = repr([row["series_id"] for row, _ in series] + [c["digest"] for c in contents])
     part = hashlib.sha256(content.encode()).hexdigest()[:32] + ".parquet"
     names = ["series_id", *series[0][1].column_names]
     schema = pa.schema(map(READINGS.arrow.field, names), READINGS.arrow.metadata)
@@ -45,19 +61,7 @@ def write_part(processed: Path, series: Sequence[tuple[PieceRow, pa.Table]]) -> 
         for group, (row, table) in enumerate(series):
             ids = pa.repeat(row["series_id"], len(table))
             writer.write_table(pa.table([ids, *table.columns], schema=schema), len(table))
-            in_time = "time" in names
-            pieces.append(
-                {
-                    **row,
-                    "part": part,
-                    "row_group": group,
-                    "digest": digests[group],
-                    "n": len(table),
-                    "binned": "count" in names,
-                    "first_us": table["time"][0].value if in_time else None,
-                    "last_us": table["time"][-1].value if in_time else None,
-                }
-            )
+            pieces.append({**row, **contents[group], "part": part, "row_group": group})
     return pieces
 
 
@@ -69,8 +73,8 @@ def read_piece(processed: Path, piece: PieceRow, lines: bool = True) -> pa.Table
             return file.read_row_group(piece["row_group"], names)
     except DamagedError as error:
         raise DamagedError(
-            f"{error} It holds readings of {piece['file']}. Without a backup, delete it, and "
-            "refresh with that file in data/raw; or `pipefit forget` that file."
+            f"{error} It holds readings of {piece['file']}, which must then be in data/raw; or "
+            "`pipefit forget` that file."
         ) from error
 
 

@@ -2,15 +2,23 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
+from collections.abc import Collection, Iterator
+from contextlib import suppress
+from datetime import datetime
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from pipefit.errors import InputError
 from pipefit.schemas.runs import RUNS, RunRow
-from pipefit.store.files import open_parquet, read_rows, write_table
+from pipefit.store.files import DamagedError, open_parquet, read_rows, reading, write_table
 
 if TYPE_CHECKING:
     import pandas as pd
+
+
+_HEADLINE = ["case", "created", "snapshot", "pf", "verdict", "automatic"]
+_MONTHS = 12
 
 
 def run_files(processed: Path) -> dict[str, Path]:
@@ -40,3 +48,43 @@ def saved_runs(processed: Path) -> pd.DataFrame:
     rows = [read_run(path) for path in run_files(processed).values()]
     frame = pd.DataFrame(rows, columns=RUNS.arrow.names, dtype=object)
     return frame.assign(created=pd.to_datetime(frame["created"], utc=True))
+
+
+def headlines(processed: Path) -> Iterator[tuple[Path, RunRow]]:
+    """The few columns that place each saved run, oldest first. A damaged run raises."""
+    for path in run_files(processed).values():
+        with open_parquet(path) as file, reading(path):
+            yield path, RUNS.to_rows(RUNS.conformed(file.read(_HEADLINE), _HEADLINE))[0]
+
+
+def latest_headlines(processed: Path) -> dict[str, RunRow]:
+    """Each case's run on the newest data. A repeat of an old run does not take its place."""
+    latest: dict[str, RunRow] = {}
+    with suppress(DamagedError):
+        for _, run in headlines(processed):
+            newest = latest.get(run["case"], run)["snapshot"]
+            if not run["snapshot"] or not newest or run["snapshot"] >= newest:
+                latest[run["case"]] = run
+    return latest
+
+
+def thin_runs(processed: Path, keep: int, kept_snapshots: Collection[str]) -> set[str]:
+    """Delete the automatic runs that are no longer wanted. Returns the snapshots of the rest.
+
+    Of each case there stay the newest `keep` whose snapshots are kept anyway, the last of each of
+    its latest 12 months, and the last of each year.
+    """
+    used: set[str] = set()
+    seen: dict[str, list[datetime]] = defaultdict(list)
+    for path, run in reversed(list(headlines(processed))):
+        if run["automatic"]:
+            later, month = seen[run["case"]], (run["created"].year, run["created"].month)
+            months = {(time.year, time.month) for time in later}
+            recent = len(later) < keep and run["snapshot"] in (None, *kept_snapshots)
+            opens_year = all(time.year != month[0] for time in later)
+            if not (recent or opens_year or (month not in months and len(months) < _MONTHS)):
+                path.unlink(missing_ok=True)
+                continue
+            later.append(run["created"])
+        used.update(filter(None, [run["snapshot"]]))
+    return used

@@ -9,11 +9,13 @@ from typing import Any
 import pyarrow as pa
 
 from pipefit.schemas.catalog import FIRST_TABLES, SNAPSHOT_TABLES
-from pipefit.schemas.provenance import LOG, LogRow
+from pipefit.schemas.provenance import LOG, SOURCES, LogRow, SourceRow
 from pipefit.schemas.table import RowT, Table
 from pipefit.store.files import DamagedError, open_parquet, read_rows, reading
 
 CURRENT = "distributions.parquet"
+# Before the name of a damaged snapshot that a forced refresh has replaced.
+SET_ASIDE = "damaged-"
 SNAPSHOT_KEY = b"pipefit.snapshot"
 TABLES_KEY = b"pipefit.tables"
 
@@ -94,6 +96,11 @@ class Snapshot:
         if series_id is None:
             return table.to_rows(self.read(table, columns))
         return table.to_rows(self.of_series(table, series_id, columns))
+
+    def refused(self) -> list[SourceRow]:
+        """The files that stand refused, with their messages."""
+        sources = self.read(SOURCES, ["file", "message"])
+        return SOURCES.to_rows(sources.filter(sources["message"].is_valid()))
 
     def check(self) -> None:
         """Read every table through, a series at a time. Damage raises `DamagedError`."""

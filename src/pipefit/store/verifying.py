@@ -22,7 +22,13 @@ from pipefit.store.files import DamagedError, read_rows, reading
 from pipefit.store.lock import write_lock
 from pipefit.store.parts import digest, read_piece
 from pipefit.store.runs import run_files
-from pipefit.store.snapshots import CURRENT, Snapshot, current_snapshot, snapshots_on_disk
+from pipefit.store.snapshots import (
+    CURRENT,
+    SET_ASIDE,
+    Snapshot,
+    current_snapshot,
+    snapshots_on_disk,
+)
 
 # Every eighth stored quantile is enough to tell a law from another.
 _PROBES = slice(40, -40, 8)
@@ -75,12 +81,15 @@ def verify_database(project: str | os.PathLike[str]) -> Verification:
                 if digest(read_piece(processed, piece)) != piece["digest"]:
                     raise DamagedError(
                         f"readings/{piece['part']} no longer holds what was read from "
-                        f"{piece['file']}. Restore it from a backup."
+                        f"{piece['file']}. Restore it from a backup; or if that file is in "
+                        "data/raw, run `pipefit refresh --force`."
                     )
         for path in run_files(processed).values():
             found.runs += 1
             with found.noting():
                 for name in {run["snapshot"] for run in read_rows(path, RUNS)} - {None, *names}:
+                    if (processed / "snapshots" / (SET_ASIDE + name)).exists():
+                        continue
                     raise DamagedError(f"{path} cannot be repeated: snapshot {name} is missing.")
     found.problems = list(dict.fromkeys(found.problems))
     return found
@@ -94,8 +103,7 @@ def _check_current(processed: Path) -> str:
     with reading(original):
         if not filecmp.cmp(processed / CURRENT, original, shallow=False):
             raise DamagedError(
-                f"{processed / CURRENT} differs from {original}. If only the first is damaged, "
-                "delete it, and `pipefit refresh` restores it."
+                f"{processed / CURRENT} differs from {original}. Run `pipefit refresh --force`."
             )
     return name
 
@@ -114,4 +122,7 @@ def _check_laws(snapshot: Snapshot, found: Verification) -> None:
             except (ValueError, TypeError, KeyError):
                 rebuilt = np.nan
             if not np.allclose(rebuilt, stored, rtol=1e-6, atol=1e-6 * np.ptp(stored)):
-                found.problems.append(f"{row['law_id']}: its parameters and quantiles disagree.")
+                found.problems.append(
+                    f"{row['law_id']}: its parameters and quantiles disagree. "
+                    "Run `pipefit refresh --force`."
+                )

@@ -46,7 +46,7 @@ _SHOWS_A_CYCLE = 50
 
 
 def analyse(data: SeriesData, findings: Findings) -> None:
-    log = log_of(data)
+    log = findings.log = log_of(data)
     warn_of_idle_exclusions(data, findings)
     if not len(log.values):
         findings.add_law("overall", findings.fit(sample_of(log)), "overall", extent(log))

@@ -38,7 +38,7 @@ _FROZEN_SCALE = 24 * 7 * DAY
 
 
 def analyse(data: SeriesData, findings: Findings) -> None:
-    log = log_of(data)
+    log = findings.log = log_of(data)
     warn_of_idle_exclusions(data, findings)
     depths = data.frame["depth"].dropna() if "depth" in data.frame else ()
     columns: LawRow = {"depth": float(next(iter(depths)))} if len(depths) else {}

@@ -4,12 +4,12 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, partial
 
-import numba
 import numpy as np
 
 from pipefit.arrays import Array, IntArray
+from pipefit.compiled import compiled
 from pipefit.laws.kernel.binning import KernelCells
 from pipefit.laws.kernel.kernels import KERNELS
 from pipefit.laws.kernel.law import mirrored
@@ -169,7 +169,7 @@ def _table(name: str) -> tuple[float, Array]:
     return reach, np.append(table, table[-1])
 
 
-@numba.njit(cache=True, nogil=True, fastmath=True)
+@partial(compiled, fastmath=True)
 def _spread(
     centres: Array,
     owners: IntArray,

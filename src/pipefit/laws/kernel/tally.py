@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-import numba
 import numpy as np
 
 from pipefit.arrays import Array, IntArray
+from pipefit.compiled import compiled
 
 # Sorting more values than this would take longer than all the rest; they are counted into bins.
 MOST_SORTED = 20_000
@@ -58,7 +58,7 @@ class Tally:
         return sums[self.used] / (len(self.bins) if weights is None else 1)
 
 
-@numba.njit(cache=True, nogil=True)
+@compiled
 def _count(values: Array, origin: float, step: float) -> tuple[np.ndarray, IntArray, Array]:
     """Each value's bin, and each bin's count and sum from `origin`. The last bin takes the rest."""
     bins = np.empty(len(values), np.int32)

@@ -7,6 +7,7 @@ import logging
 from dataclasses import replace
 from functools import partial
 
+import numpy as np
 import pandas as pd
 import pyarrow as pa
 from threadpoolctl import threadpool_limits
@@ -16,18 +17,21 @@ from pipefit.errors import InputError
 from pipefit.pipeline.records import ANALYSED, JOB, Analysed, SeriesJob, results_file
 from pipefit.pipeline.workspace import Workspace
 from pipefit.schemas.catalog import RESULT_TABLES
-from pipefit.schemas.laws import DISTRIBUTIONS, DRIFT, DriftRow
 from pipefit.schemas.provenance import SeriesRow
 from pipefit.schemas.table import picked
 from pipefit.schemas.timeseries import OPERATION
+from pipefit.series.sampling.weights import HOLD_ON_CHANGE, longest_hold
 from pipefit.settings import stored_settings
-from pipefit.store.changes import drift_rows
+from pipefit.store.commit import next_snapshot
 from pipefit.store.files import DamagedError
 from pipefit.store.merging import merge_pieces
 from pipefit.store.parts import digest
 from pipefit.store.reading_places import place_of
 from pipefit.store.snapshots import Snapshot
 from pipefit.version import VERSION
+
+# The latest readings show how often a log is now written.
+_RECENT = 2000
 
 log = logging.getLogger(__name__)
 
@@ -41,6 +45,7 @@ def analyse_one(work: str, series_id: str) -> None:
     job = space.get(JOB.of(series_id))
     last = job["last"] or SeriesRow()
     row: SeriesRow = {**job["row"], "pipefit_version": VERSION, "error": None}
+    row["baseline"] = None if job["rebased"] else last.get("baseline")
     fitted = False
     try:
         merged = merge_pieces(space.project.processed, job["pieces"])
@@ -57,10 +62,12 @@ def analyse_one(work: str, series_id: str) -> None:
             "notes": notes,
             "fitted_from": _fingerprint(frame, row),
         }
-        if row["fitted_from"] == last.get("fitted_from") and not _excursion_moved(space, job):
+        row |= _last_reading(frame)
+        same = row["fitted_from"] == last.get("fitted_from") and not job["afresh"]
+        if same and not _excursion_moved(space, job):
             row |= picked(last, "warnings", "pipefit_version")
         else:
-            row["warnings"] = _fit(space, job, frame)
+            row["warnings"], row["baseline"] = _fit(space, job, frame, row["baseline"])
             fitted = True
     except OSError:
         raise
@@ -75,8 +82,21 @@ def analyse_one(work: str, series_id: str) -> None:
     space.put(ANALYSED.of(series_id), Analysed(row=row, fitted=fitted))
 
 
-def _fit(space: Workspace, job: SeriesJob, frame: pd.DataFrame) -> list[str]:
-    from pipefit.analysis.kinds import analyse_series
+def _last_reading(frame: pd.DataFrame) -> SeriesRow:
+    if "time" not in frame or (last := frame["value"].last_valid_index()) is None:
+        return {}
+    recent = frame.iloc[max(last - _RECENT, 0) : last + 1]
+    times = recent["time"].array.asi8
+    steps, values = np.diff(times) / 1e6, recent["value"].to_numpy()
+    hold = longest_hold(steps, values) if len(steps) > 2 else HOLD_ON_CHANGE
+    return {"last_reading_us": int(times[-1]), "hold_s": hold}
+
+
+def _fit(
+    space: Workspace, job: SeriesJob, frame: pd.DataFrame, baseline: str | None
+) -> tuple[list[str], str | None]:
+    """Leave the series' tables in `space`. Returns its warnings and its baseline."""
+    from pipefit.analysis.kinds import analyse_series, judge_drift
 
     row = job["row"]
     data = SeriesData.of(row, frame, *stored_settings(row["settings"]))
@@ -84,22 +104,19 @@ def _fit(space: Workspace, job: SeriesJob, frame: pd.DataFrame) -> list[str]:
     last, series_id = job["last"], row["series_id"]
     base = Snapshot(space.project.processed, job["base"]) if last and job["base"] else None
     current = last and not last["error"] and last["pipefit_version"] == VERSION
-    if base and last and current and _recipe(last) == _recipe(row):
+    if base and last and current and not job["afresh"] and _recipe(last) == _recipe(row):
         data = replace(data, earlier=lambda table: base.rows(table, series_id))
     # A sum split over threads rounds differently, and results must not depend on the machine.
     with threadpool_limits(1):
         findings = analyse_series(data)
-    if base:
-        earlier = base.of_series(DISTRIBUTIONS, series_id)
-        for drift in drift_rows(earlier, findings.rows(DISTRIBUTIONS)):
-            findings.add(DRIFT, drift | DriftRow(since=base.name))
+    baseline = judge_drift(data, findings, baseline, next_snapshot(job["base"]))
     for table in RESULT_TABLES:
         if rows := findings.rows(table):
             stream = pa.BufferOutputStream()
             with pa.ipc.new_stream(stream, table.arrow) as writer:
                 writer.write_table(table.from_rows(rows))
             space.put_bytes(results_file(table.name, series_id), stream.getvalue())
-    return findings.warnings
+    return findings.warnings, baseline
 
 
 def _excursion_moved(space: Workspace, job: SeriesJob) -> bool:

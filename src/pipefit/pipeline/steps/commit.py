@@ -28,9 +28,8 @@ from pipefit.schemas.provenance import (
 from pipefit.schemas.table import Table
 from pipefit.settings import load_settings
 from pipefit.store.commit import commit_snapshot, next_snapshot, prune, recover
-from pipefit.store.files import open_parquet, reading
-from pipefit.store.runs import run_files
-from pipefit.store.snapshots import Snapshot, current_snapshot
+from pipefit.store.runs import thin_runs
+from pipefit.store.snapshots import Snapshot, current_snapshot, snapshots_on_disk
 from pipefit.version import VERSION
 
 _STALE = "Stale: the readings or settings have changed since this law was fitted. "
@@ -68,7 +67,8 @@ def commit_run(work: str, analysed: bool) -> Outcome:
         SERIES: SERIES.from_rows(series.values()),
         PIECES: PIECES.from_rows(piece for key in series for piece in register["pieces"][key]),
     }
-    if all(t.equals(base.read(key)) if base else not len(t) for key, t in provenance.items()):
+    same = all(t.equals(base.read(key)) if base else not len(t) for key, t in provenance.items())
+    if same and not (base and fitted and plan["force"]):
         return describe_outcome(work, register["read"], notes=register["notes"])
 
     def results(table: Table) -> Iterator[pa.Table]:
@@ -99,7 +99,7 @@ def commit_run(work: str, analysed: bool) -> Outcome:
     recover(processed)  # a retry may find its snapshot already written
     if current_snapshot(processed) != name:
         commit_snapshot(processed, name, tables)
-    _prune(space.project)
+    tidy_up(space.project)
     return describe_outcome(work, register["read"], sorted(fitted), register["notes"])
 
 
@@ -120,15 +120,11 @@ def _stamped(laws: pa.Table, snapshot: str, series: SeriesRow) -> pa.Table:
     return laws
 
 
-def _prune(project: Project) -> None:
+def tidy_up(project: Project) -> None:
+    """Thin the automatic runs, and drop the snapshots and readings that nothing needs."""
     try:
         keep = load_settings(project.settings_file).refresh.keep_snapshots
-        prune(project.processed, keep, _snapshots_of_runs(project))
+        newest = snapshots_on_disk(project.processed)[-keep:]
+        prune(project.processed, keep, thin_runs(project.processed, keep, newest))
     except (InputError, OSError) as error:  # the commit stands; in doubt, nothing is deleted
         log.warning("Old snapshots were not pruned: %s", error)
-
-
-def _snapshots_of_runs(project: Project) -> Iterator[str]:
-    for path in run_files(project.processed).values():
-        with open_parquet(path) as file, reading(path):
-            yield from file.read(["snapshot"])["snapshot"].drop_null().to_pylist()

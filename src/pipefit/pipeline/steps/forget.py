@@ -1,4 +1,4 @@
-"""The first step of `pipefit forget`, in the place of a refresh's plan."""
+"""The first step of `pipefit forget` and of `pipefit accept`, in the place of a refresh's plan."""
 
 from __future__ import annotations
 
@@ -7,9 +7,12 @@ from pipefit.pipeline.records import PLAN, Plan, Planned
 from pipefit.pipeline.steps.scan import scan
 from pipefit.pipeline.workspace import Workspace
 from pipefit.project import Project
-from pipefit.schemas.provenance import SOURCES, SourceRow
+from pipefit.schemas.laws import DRIFT
+from pipefit.schemas.provenance import SERIES, SOURCES, SourceRow
 from pipefit.schemas.table import picked
+from pipefit.settings import matches
 from pipefit.store.snapshots import Snapshot
+from pipefit.terms import Action
 
 
 def plan_forget(work: str, names: list[str]) -> Plan:
@@ -24,20 +27,44 @@ def plan_forget(work: str, names: list[str]) -> Plan:
         if file in found:  # without this mark the next refresh would read it again
             kept = picked(row, "file", "kind", "section", "hints", "reader_version")
             sources[file] = {**kept, "sha256": found[file].sha256, "status": "forgotten"}
-    space.put(
-        PLAN,
-        Planned(
-            action="forget",
-            base=base.name if base else None,
-            sources=sources,
-            present=sorted(found),
-            batches=0,
-            renamed={},
-            forgotten=files,
-            notes=[],
-        ),
-    )
+    space.put(PLAN, _reading_nothing("forget", base, sources, sorted(found)) | {"forgotten": files})
     return Plan(idle=False)
+
+
+def plan_accept(work: str, names: list[str]) -> Plan:
+    """Plan new baselines for the named series, or for all that have drifted."""
+    space = Workspace(work)
+    if (base := Snapshot.current(space.project.processed)) is None:
+        raise InputError("There is no database yet. Run `pipefit refresh`.")
+    known = [row["series_id"] for row in base.rows(SERIES, columns=["series_id"])]
+    accepted = [] if names else [row["series_id"] for row in base.rows(DRIFT)]
+    for name in names:
+        if not (fitting := [s for s in known if matches(name.removesuffix("/overall"), s)]):
+            raise InputError(f"There is no series '{name}'.{nearest(name, known)}")
+        accepted += fitting
+    sources = {row["file"]: row for row in base.rows(SOURCES)}
+    space.put(
+        PLAN, _reading_nothing("accept", base, sources, sorted(sources)) | {"accepted": accepted}
+    )
+    return Plan(idle=not accepted)
+
+
+def _reading_nothing(
+    action: Action, base: Snapshot | None, sources: dict[str, SourceRow], present: list[str]
+) -> Planned:
+    return Planned(
+        action=action,
+        base=base.name if base else None,
+        sources=sources,
+        present=present,
+        batches=0,
+        renamed={},
+        forgotten=[],
+        accepted=[],
+        to_mend={},
+        force=False,
+        notes=[],
+    )
 
 
 def _source_named(name: str, sources: dict[str, SourceRow], project: Project) -> str:

@@ -59,23 +59,31 @@ def _ingest(space: Workspace, job: FileJob, last_try: bool) -> Ingested:
         return {"source": {**source, "status": "refused", "message": message}}
 
     origin = PieceRow(file=file, sha256=source["sha256"], hints=source["hints"])
-    origin["quality_zero"] = outcome.detected.get("quality_zero")
     series = split_series(outcome, kind, source["section"], file)
-    pieces = write_part(space.project.processed, [({**row, **origin}, t) for row, t in series])
+    rows = [(PieceRow(**row) | origin | _how_read(outcome, row["series"]), t) for row, t in series]
+    pieces = write_part(space.project.processed, rows)
     spans: list[list[int]] = []
+    earlier_spans = []
     if kind in TIME_SERIES_KINDS and not pieces[0]["binned"]:
         spans += _spans(table["time"].to_numpy() for _, table in series)
         # A mended zone or date format moves the span, and what was read before has to go too.
         if job["earlier_hints"] and job["earlier_hints"] != source["hints"]:
             earlier = _attempt(path, kind, job["earlier_hints"])
             if isinstance(earlier, Readings) and earlier.frame["time"].notna().any():
-                spans += _spans([np.sort(earlier.frame["time"].to_numpy("datetime64[us]"))])
+                earlier_spans = _spans([np.sort(earlier.frame["time"].to_numpy("datetime64[us]"))])
     return {
         "source": {**source, **_account(outcome, path, file)},
         "pieces": pieces,
         "spans": spans,
+        "earlier_spans": earlier_spans,
         "moved_from": job["moved_from"],
     }
+
+
+def _how_read(readings: Readings, name: str) -> PieceRow:
+    """What it takes to mend a log's readings once its file is gone, and to judge its silence."""
+    origin = readings.origins.get(name)
+    return PieceRow(quality_zero=readings.detected.get("quality_zero")) | (origin or {})
 
 
 def _attempt(path: Path, kind: str, hints: str) -> Readings | str:

@@ -35,7 +35,7 @@ def series_settings(settings: Settings, series_id: str) -> str:
     return json.dumps(values, sort_keys=True)
 
 
-def plan_refresh(work: str) -> Plan:
+def plan_refresh(work: str, force: bool = False) -> Plan:
     """Decide which files to read, and note the renamed, the misplaced and the mended."""
     space = Workspace(work)
     project = space.project
@@ -50,10 +50,11 @@ def plan_refresh(work: str) -> Plan:
     def broken(file: str) -> bool:
         return any(piece["part"] not in parts for piece in held.get(file, ()))
 
-    found = scan(project)
+    every = scan(project, afresh=force)
+    found = [raw for raw in every if not settings.ignores(raw.file)]
     present = {raw.file: raw.sha256 for raw in found}
     sources = {
-        file: row if file in present else _rotated_away(row, held[file])
+        file: row if file in present else _rotated_away(row, held[file], settings)
         for file, row in before.items()
         if file in present or file in held
     }
@@ -72,7 +73,8 @@ def plan_refresh(work: str) -> Plan:
             if not (known and known["status"] == "forgotten"):
                 sources[raw.file] = {**row, "status": "refused", "message": raw.fault}
             continue
-        if known and _up_to_date(known, row) and not broken(raw.file):
+        forced = force and not (known and known["status"] == "forgotten")
+        if known and _up_to_date(known, row) and not broken(raw.file) and not forced:
             continue
         earlier = left.pop(raw.sha256, None)
         old = earlier["file"] if earlier and earlier["file"] in held else None
@@ -81,7 +83,7 @@ def plan_refresh(work: str) -> Plan:
         elif (
             earlier
             and old
-            and not (known or old in present or broken(old))
+            and not (known or old in present or broken(old) or force)
             # A histogram's series is named after its file, so a new name means a new series.
             and not held[old][0]["binned"]
             and _agree(earlier, row, "kind", "section", "hints", "reader_version")
@@ -100,8 +102,12 @@ def plan_refresh(work: str) -> Plan:
             )
 
     notes = [f"{old} was renamed to {new}." for old, new in renamed.items()]
-    gone = (file for file in sources if file not in present)
-    if unmended := [file for file in gone if sources[file]["hints"] != _hints(file, settings)]:
+    gone = {file: _hints(file, settings) for file in sources if file not in present}
+    # Each new set of hints is tried once on the stored readings; the source's row then has it.
+    to_mend = {file: hints for file, hints in gone.items() if sources[file]["hints"] != hints}
+    sources |= {file: {**sources[file], "hints": hints} for file, hints in to_mend.items()}
+    tried = (file for file in gone if file not in to_mend and file in held)
+    if unmended := [file for file in tried if _latest(held[file])["hints"] != gone[file]]:
         notes.append(
             f"{unmended[0]}{f' and {len(unmended) - 1} more' * (len(unmended) > 1)}: read under "
             "other hints than those now set, and no longer in data/raw. If the old hints were "
@@ -116,7 +122,10 @@ def plan_refresh(work: str) -> Plan:
             action="refresh",
             base=base.name if base else None,
             sources=sources,
-            present=sorted(present),
+            present=sorted(raw.file for raw in every),
+            force=force,
+            to_mend=to_mend,
+            accepted=[],
             batches=len(batches),
             renamed=renamed,
             forgotten=[],
@@ -126,7 +135,12 @@ def plan_refresh(work: str) -> Plan:
     unchanged = sources.keys() == before.keys() and all(
         _agree(before[file], row, *row) for file, row in sources.items()
     )
-    if unchanged and not to_read and not (base and _laws_outdated(base, settings)):
+    if (
+        unchanged
+        and not to_read
+        and not (force and base)
+        and not (base and _laws_outdated(base, settings))
+    ):
         return Plan(idle=True)
     size = sum(job["signature"][0] for job in to_read)
     size += sum(part.stat().st_size for part in parts.values())
@@ -142,8 +156,9 @@ def _latest(pieces: list[PieceRow]) -> PieceRow:
     return max(pieces, key=lambda piece: piece["last_us"] or 0)
 
 
-def _rotated_away(row: SourceRow, pieces: list[PieceRow]) -> SourceRow:
+def _rotated_away(row: SourceRow, pieces: list[PieceRow], settings: Settings) -> SourceRow:
     """The row of a file that is gone. One that was refused at the last stands as it was read."""
+    row = {**row, "section": settings.section_of(row["file"])}
     if row["status"] != "refused":
         return row
     return {
@@ -165,7 +180,7 @@ def _source_row(raw: RawFile, settings: Settings) -> SourceRow:
     return {
         "file": raw.file,
         "kind": raw.kind,
-        "section": raw.section,
+        "section": settings.section_of(raw.file) if raw.kind else "",
         "sha256": raw.sha256,
         "hints": _hints(raw.file, settings),
         "reader_version": READER_VERSION,
@@ -179,7 +194,7 @@ def _agree(one: SourceRow, other: SourceRow, *keys: str) -> bool:
 def _up_to_date(known: SourceRow, row: SourceRow) -> bool:
     if known["status"] == "forgotten":
         return _agree(known, row, "sha256")
-    return _agree(known, row, "sha256", "hints", "reader_version")
+    return _agree(known, row, "sha256", "hints", "reader_version", "section")
 
 
 def _laws_outdated(base: Snapshot, settings: Settings) -> bool:

@@ -18,7 +18,9 @@ from pipefit.pipeline.records import (
     Registered,
     SeriesJob,
 )
+from pipefit.pipeline.steps.mend import under_hints, unmended_text, without_deleted_end
 from pipefit.pipeline.steps.plan import series_settings
+from pipefit.pipeline.steps.salvage import RECOVERED
 from pipefit.pipeline.workspace import Workspace
 from pipefit.readers.parsing.route_projection import OWN_LINE
 from pipefit.schemas.provenance import (
@@ -51,6 +53,7 @@ def register_readings(work: str) -> list[str]:
 
     results = [r for batch in range(plan["batches"]) for r in space.get(INGESTED.of(batch))]
     notes = [result["waiting"] for result in results if "waiting" in result]
+    versions = {file: row["sha256"] for file, row in sources.items()}
     sources |= {r["source"]["file"]: r["source"] for r in results if "source" in r}
     read = {result["source"]["file"]: result for result in results if "pieces" in result}
     for file, result in read.items():
@@ -60,35 +63,59 @@ def register_readings(work: str) -> list[str]:
             if not of_file[moved] and moved not in plan["present"]:
                 del sources[moved]
             notes.append(f"{moved} was moved to {file}, with its readings.")
+    rebased = set(plan["accepted"])
+    for file, hints in (
+        plan["to_mend"] | {f: r["source"]["hints"] for f, r in read.items()}
+    ).items():
+        if misread := [piece for piece in of_file[file] if piece["hints"] != hints]:
+            rebased.update(piece["series_id"] for piece in misread)
+            of_file[file] = _mended(processed, of_file[file], hints, read.get(file))
     for file, result in read.items():
-        pieces = _surviving(processed, of_file[file], result) + result["pieces"]
+        earlier = _surviving(processed, of_file[file], result, versions.get(file))
+        pieces = earlier + result["pieces"]
+        if misread := [piece for piece in earlier if piece["hints"] != result["source"]["hints"]]:
+            notes += [unmended_text(file, misread)] * (misread[0]["series_id"] in rebased)
         if result["spans"] and (lost := _shortfall(of_file[file], pieces)):
             notes.append(
-                f"{file} now lacks {lost:,} readings that it held within its span. They are "
+                f"{file} now lacks {lost:,} readings that it held. They are "
                 f"withdrawn; snapshot {plan['base']} has them."
             )
         of_file[file] = pieces
 
+    for file, hints in plan["to_mend"].items():
+        if misread := [p for p in of_file[file] if p["hints"] != hints]:
+            plain = (
+                f"{file}: read under other hints, and gone. Put it back, or `pipefit forget` it."
+            )
+            notes.append(plain if misread[0]["first_us"] is None else unmended_text(file, misread))
+    _drop_recovered_twins(of_file, read, sources)
     of_series: dict[str, list[PieceRow]] = defaultdict(list)
     settings = load_settings(space.project.settings_file)
     for pieces in of_file.values():
         for piece in pieces:
-            joined = _joined(piece, settings)
+            joined = _joined(_in_section(piece, sources[piece["file"]]["section"]), settings)
             of_series[joined["series_id"]].append(joined)
     notes += _near_twins(of_series, set(read))
-    earlier = {row["series_id"]: row for row in base.rows(SERIES)} if base else {}
+    before = {row["series_id"]: row for row in base.rows(SERIES)} if base else {}
     notes += [
-        f"{name} has no readings left, and so no laws." for name in earlier if name not in of_series
+        f"{name} has no readings left, and so no laws." for name in before if name not in of_series
     ]
     due = []
     for series_id, pieces in of_series.items():
         pieces[:] = by_rank(pieces)
         row = _series_row(pieces, series_settings(settings, series_id))
-        last = earlier.get(series_id)
-        if last is None or last["inputs"] != row["inputs"] or last["error"]:
+        last, anew = before.get(series_id), plan["force"] or series_id in plan["accepted"]
+        if last is None or anew or last["inputs"] != row["inputs"] or last["error"]:
             differ = _routes_differ(pieces, sources)
+            row |= _company(pieces, of_file, settings)
             job = SeriesJob(
-                row=row, pieces=pieces, last=last, base=plan["base"], routes_differ=differ
+                row=row,
+                pieces=pieces,
+                last=last,
+                base=plan["base"],
+                routes_differ=differ,
+                afresh=anew,
+                rebased=series_id in rebased,
             )
             space.put(JOB.of(series_id), job)
             due.append(series_id)
@@ -99,7 +126,7 @@ def register_readings(work: str) -> list[str]:
         Registered(
             sources=sources,
             pieces=of_series,
-            series={key: row for key, row in earlier.items() if key in of_series},
+            series={key: row for key, row in before.items() if key in of_series},
             due=due,
             read=list(read),
             notes=notes,
@@ -110,7 +137,7 @@ def register_readings(work: str) -> list[str]:
 
 def _as_tagged(piece: PieceRow) -> PieceRow:
     """The piece under the name that its file gave it."""
-    if (tag := piece["tag"]) is None:
+    if (tag := piece.get("tag")) is None:
         return piece
     own = series_id_of(piece["kind"], piece["section"], tag)
     return {**piece, "series_id": own, "series": tag, "tag": None}
@@ -141,8 +168,60 @@ def _near_twins(of_series: dict[str, list[PieceRow]], read: set[str]) -> Iterato
                 )
 
 
-def _surviving(processed: Path, earlier: list[PieceRow], result: Ingested) -> list[PieceRow]:
-    """What stays of a file's earlier readings: those of a time series outside its new span."""
+def _in_section(piece: PieceRow, section: str) -> PieceRow:
+    if piece["section"] == section:
+        return piece
+    own = series_id_of(piece["kind"], section, piece["series"])
+    return {**piece, "section": section, "series_id": own}
+
+
+def _company(
+    pieces: list[PieceRow], of_file: dict[str, list[PieceRow]], settings: Settings
+) -> SeriesRow:
+    """What shows whether the file of a log's last readings goes on without it."""
+    last = pieces[-1]
+    if last["last_us"] is None:
+        return {}
+    beside = (p for p in of_file[last["file"]] if p["sha256"] == last["sha256"])
+    ids = {_joined(_in_section(p, last["section"]), settings)["series_id"] for p in beside}
+    return {
+        "last_row_us": max(piece.get("until_us") or piece["last_us"] for piece in pieces),
+        "companions": sorted(ids - {last["series_id"]}),
+    }
+
+
+def _drop_recovered_twins(
+    of_file: dict[str, list[PieceRow]], read: dict[str, Ingested], sources: dict[str, SourceRow]
+) -> None:
+    """Readings that were salvaged without their file's name give way to that file."""
+    for result in read.values():
+        for piece in result["pieces"][:1]:
+            folder = "/".join(filter(None, (piece["kind"], piece["section"])))
+            twin = f"{folder}/{RECOVERED}{piece['part'].removesuffix('.parquet')}"
+            if of_file.pop(twin, None):
+                del sources[twin]
+
+
+def _mended(
+    processed: Path, pieces: list[PieceRow], hints: str, result: Ingested | None
+) -> list[PieceRow]:
+    """A file's `pieces` under its new `hints`, as far as that can be done without the file."""
+    fresh, version = (result["pieces"], result["source"]["sha256"]) if result else ([], None)
+    return [
+        piece
+        if piece["hints"] == hints or piece["sha256"] == version
+        else under_hints(processed, piece, hints, fresh) or piece
+        for piece in pieces
+    ]
+
+
+def _surviving(
+    processed: Path, earlier: list[PieceRow], result: Ingested, version: str | None
+) -> list[PieceRow]:
+    """What stays of a file's earlier readings: those of a time series outside its new span.
+
+    `version` is the hash of the file as it was last read.
+    """
     if not result["spans"]:
         return []
     pieces = [
@@ -150,6 +229,14 @@ def _surviving(processed: Path, earlier: list[PieceRow], result: Ingested) -> li
         for piece in earlier
         if piece["sha256"] != result["source"]["sha256"] and not piece["binned"]
     ]
+    misread = [piece for piece in pieces if piece["hints"] != result["source"]["hints"]]
+    sound = [piece for piece in pieces if piece["hints"] == result["source"]["hints"]]
+    for first, last in result["earlier_spans"]:
+        misread = outside(processed, misread, first, last)
+    latest = without_deleted_end(
+        processed, [p for p in sound if p["sha256"] == version], result["spans"]
+    )
+    pieces = [*misread, *(piece for piece in sound if piece["sha256"] != version), *latest]
     for first, last in result["spans"]:
         pieces = outside(processed, pieces, first, last)
     return pieces
@@ -176,7 +263,14 @@ def _series_row(pieces: list[PieceRow], settings: str) -> SeriesRow:
     inputs = repr(
         (
             [
-                (p["file"], p["sha256"], p["digest"], p["quantity"], p.get("quality_zero"))
+                (
+                    p["file"],
+                    p["sha256"],
+                    p["digest"],
+                    p["quantity"],
+                    p.get("quality_zero"),
+                    p.get("until_us"),
+                )
                 for p in pieces
             ],
             settings,

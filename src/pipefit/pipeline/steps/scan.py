@@ -19,7 +19,10 @@ from pipefit.quantities import KINDS, Kind
 # Notes, and what editors, file managers and unfinished transfers leave about.
 _PASSED_OVER = (
     *(".*", "~$*", "*~", "thumbs.db", "desktop.ini", "__macosx", "readme", "readme.*", "*.md"),
-    *("*.tmp", "*.part", "*.partial", "*.filepart", "*.crdownload"),
+    *("*.tmp", "*.part", "*.partial", "*.filepart", "*.crdownload", "*.swp", "*.lock", "*.lck"),
+    *("*.md5", "*.sha", "*.sha1", "*.sha256", "*.sha512", "*.sfv", "*.crc", "*.sig", "*.*sum"),
+    *("md5sum*", "sha*sums", "sha*sums.*", "checksum*", "*.done", "*.ok", "*.ready", "*.complete"),
+    *("_success", "_started*", "_committed*", "_metadata", "_common_metadata", "done"),
 )
 # File systems may keep times this coarsely, in seconds; a younger file could change unnoticed.
 _CLOCK_TICK = 2.0
@@ -29,7 +32,6 @@ _CLOCK_TICK = 2.0
 class RawFile:
     file: str
     kind: Kind | None
-    section: str
     sha256: str | None
     signature: list[int]
     fault: str | None = None
@@ -45,11 +47,11 @@ def is_data_file(name: str) -> bool:
     return not any(fnmatchcase(name.lower(), pattern) for pattern in _PASSED_OVER)
 
 
-def scan(project: Project) -> list[RawFile]:
-    """Every raw file with its hash. A file is hashed again only when its signature has moved."""
+def scan(project: Project, afresh: bool = False) -> list[RawFile]:
+    """Every raw file with its hash. Unless `afresh`, that is kept while its signature stands."""
     cache_file = project.processed / ".hashes.json"
     try:
-        cache = dict(json.loads(cache_file.read_bytes()))
+        cache = {} if afresh else dict(json.loads(cache_file.read_bytes()))
     except (OSError, ValueError, TypeError):
         cache = {}
     settled = (time.time() - _CLOCK_TICK) * 1e9
@@ -89,23 +91,22 @@ def _identify(project: Project, path: Path, fault: OSError | None, cache: dict) 
     *folders, _ = file.split("/")
     folder = folders[0].lower() if folders else ""
     kind = folder if folder in KINDS else None
-    section = "/".join(folders[1:])
     if fault is None and kind is None:
         remedy = f"Move it into one of {', '.join(KINDS)}.{nearest(folder, KINDS)}"
-        return RawFile(file, None, "", None, [], f"{file}: it lies in no kind's folder. {remedy}")
+        return RawFile(file, None, None, [], f"{file}: it lies in no kind's folder. {remedy}")
     if file != name:
-        return RawFile(file, kind, section, None, [], f"{file}: its name is not UTF-8. Rename it.")
+        return RawFile(file, kind, None, [], f"{file}: its name is not UTF-8. Rename it.")
     if fault is None:
         try:
             now = signature(path)
             if cache.get(file, [None])[0] == now:
-                return RawFile(file, kind, section, cache[file][1], now)
+                return RawFile(file, kind, cache[file][1], now)
             with path.open("rb") as content:
                 sha256 = hashlib.file_digest(content, "sha256").hexdigest()
-            return RawFile(file, kind, section, sha256, now)
+            return RawFile(file, kind, sha256, now)
         except FileNotFoundError:
             raise
         except OSError as error:
             fault = error
     message = f"{file}: it cannot be opened ({fault.strerror}). Each refresh tries it again."
-    return RawFile(file, kind, section, None, [], message)
+    return RawFile(file, kind, None, [], message)

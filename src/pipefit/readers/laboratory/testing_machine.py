@@ -16,7 +16,7 @@ from pipefit.readers.parsing.numbers import parse_numbers
 from pipefit.readers.tables.column_names import Label
 from pipefit.readers.tables.table import COMPUTED, Column, Table
 from pipefit.readers.tables.vocabulary import words
-from pipefit.tensile_curve import STEEL_SLOPE, Curve, evaluate
+from pipefit.series.tensile_curve import STEEL_SLOPE, Curve, evaluate
 from pipefit.units import convert, find_unit
 
 _FROM_FORCE = {

@@ -18,13 +18,16 @@ from pipefit.readers.parsing.missing_values import EMPTY, MISSING, coded_missing
 from pipefit.readers.parsing.text import filled, is_number
 from pipefit.readers.parsing.unit_conversion import (
     Measured,
+    default_unit,
     measure_with_limits,
     to_stored,
 )
+from pipefit.readers.tables.column_names import is_unit
 from pipefit.readers.tables.table import Column, Table, find_called
 from pipefit.readers.tables.vocabulary import words
 from pipefit.readers.times.time_columns import Timeline, find_timelines
 from pipefit.readers.times.timezones import NO_TIME, refuse_clock_change, to_utc
+from pipefit.schemas.provenance import PieceRow
 
 # The lowest possible, the highest usual and the highest possible value, in stored units. Gauge
 # pressure may fall a little below a vacuum by the sensor's drift.
@@ -147,8 +150,19 @@ class _Log:
         sides: np.ndarray = (
             np.zeros(len(lines), np.int8) if measured.sides is None else measured.sides[rows]
         )
+        units = measured.units_at(rows)
+        origin = PieceRow(
+            until_us=int(times.max(initial=NO_TIME)),
+            unit=account.detected.get("units", {}).get(label.name) if len(units) < 2 else None,
+            unit_stated=bool(
+                units
+                or is_unit(label.unit_text)
+                or default_unit(account.kind, self.table, account.draft(unit=None))
+            ),
+            zone_stated=self.timeline.stated,
+        )
         return Track(
-            label.name, quantity, depth, times[kept], values[kept], lines[kept], sides[kept]
+            label.name, quantity, depth, times[kept], values[kept], lines[kept], sides[kept], origin
         )
 
     def _timed_rows(self, channel: Channel) -> IntArray | slice:

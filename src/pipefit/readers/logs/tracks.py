@@ -15,6 +15,7 @@ from pipefit.readers.context import Account, at_lines
 from pipefit.readers.parsing.text import new_array
 from pipefit.readers.parsing.unit_conversion import censoring
 from pipefit.readers.times.date_order import DAY
+from pipefit.schemas.provenance import PieceRow
 from pipefit.series.unit_changes import find_unit_change
 
 _YEAR = 365 * DAY
@@ -31,6 +32,18 @@ class Track:
     values: Array
     lines: IntArray
     sides: IntArray
+    origin: PieceRow
+
+
+def origins_of(tracks: list[Track]) -> dict[str, PieceRow]:
+    """Each series' origin. One that stands in several tables has no one unit."""
+    found: dict[str, PieceRow] = {}
+    for track in tracks:
+        own, first = track.origin, found.get(track.name, track.origin)
+        alike = (own["unit"], own["unit_stated"]) == (first["unit"], first["unit_stated"])
+        until = max(own["until_us"], first["until_us"])
+        found[track.name] = own | {"until_us": until, "unit": own["unit"] if alike else None}
+    return found
 
 
 def log_frame(tracks: list[Track], account: Account) -> pd.DataFrame:

@@ -50,11 +50,12 @@ _WINDOWS_ZONE = re.compile(r"\((UTC|GMT)[-+]\d\d:\d\d\) \w")
 
 @dataclass(frozen=True)
 class Timeline:
-    """The times of a table's rows. `zone` is None when nothing states one."""
+    """The times of a table's rows. `zone` is None when neither the file nor a hint gives one."""
 
     columns: list[Column]
     stamps: Stamps
     zone: tzinfo | None
+    stated: bool
 
 
 def find_timelines(table: Table, account: Account) -> list[Timeline]:
@@ -241,15 +242,18 @@ def _checked(table: Table, columns: list[Column], found: Stamps, account: Accoun
                 '"%d.%m.%Y %H:%M", or name another `time_column`.'
             )
     refuse_half_days(found.micros, table.lines)
-    zone = _zone(table, columns, found, account)
+    zone, in_file = _zone(table, columns, found, account)
     account.detected["time_column"] = " + ".join(column.label.name for column in columns)
     account.detected["date_format"] = found.spelling
     stated = "in the values" if np.any(found.in_utc) else "none given; taken as UTC"
     account.detected["timezone"] = str(zone) if zone and not np.all(found.in_utc) else stated
-    return Timeline(columns, found, zone)
+    return Timeline(columns, found, zone, in_file or bool(np.any(found.in_utc)))
 
 
-def _zone(table: Table, columns: list[Column], found: Stamps, account: Account) -> tzinfo | None:
+def _zone(
+    table: Table, columns: list[Column], found: Stamps, account: Account
+) -> tuple[tzinfo | None, bool]:
+    """The zone, and whether the file states it."""
     texts = [text for column in columns for text in (column.label.text, *column.label.notes)]
     beside = {text for column in table.with_role("zone") for text in column.sample}
     texts += [table.fact("zone"), *(beside if len(beside) == 1 else ())]
@@ -270,4 +274,4 @@ def _zone(table: Table, columns: list[Column], found: Stamps, account: Account) 
     if zone is None and (doubt or mixed):
         cause = f"the zone {doubt} is not clear" if doubt else "only some of the times state a zone"
         raise InputError(f'{cause}. Set `timezone`, such as "Europe/Kyiv" or "+02:00".')
-    return zone or (UTC if np.any(found.in_utc) else None)
+    return zone or (UTC if np.any(found.in_utc) else None), stated is not None

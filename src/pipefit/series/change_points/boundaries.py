@@ -3,8 +3,8 @@
 import numpy as np
 
 from pipefit.arrays import Array
+from pipefit.compiled import compiled
 from pipefit.series.change_points.contrast import Stretch, Sums, describe
-from pipefit.series.compiled import compiled
 
 # Log likelihoods this far below the best add nothing to a sum.
 _NEGLIGIBLE = 15.0

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pipefit.arrays import Array, BoolArray, IntArray
-from pipefit.series.compiled import compiled
+from pipefit.compiled import compiled
 
 _BLOCKS = 64
 # The readings by which a proposal from block means may miss its change.

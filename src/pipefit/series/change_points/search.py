@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from pipefit.arrays import Array, IntArray
-from pipefit.series.compiled import compiled
+from pipefit.compiled import compiled
 from pipefit.series.spikes import local_roughness
 
 # In units of the local noise variance. It is lenient, since every proposal is tested afterwards.

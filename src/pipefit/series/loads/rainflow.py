@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from pipefit.arrays import Array
-from pipefit.series.compiled import compiled
+from pipefit.compiled import compiled
 
 # Bins widen with the range, since a few large cycles do the damage and many small ones do not.
 _DECADE = np.array([1, 1.5, 2, 3, 4, 5, 7])

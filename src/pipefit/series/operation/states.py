@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from pipefit.arrays import Array, BoolArray, IntArray
-from pipefit.series.compiled import compiled
+from pipefit.compiled import compiled
 from pipefit.series.log import Log
 
 # A line that moves by 1.5 sd widens the pooled scatter by 9 %.

@@ -1,0 +1,1 @@
+"""What an operator must be told: the alerts that stand, and who has heard of them."""
