@@ -385,7 +385,7 @@ def test_a_refused_file_that_is_deleted_is_refused_no_longer(project):
     assert refresh(project.root).files_refused == 1
     path.unlink()
     assert refresh(project.root).files_refused == 0
-    set_settings(project, '[[source]]\nmatch = "*"\ntimezone = "+02:00"')
+    set_settings(project, '[[source]]\nmatch = "*"\ndate_format = "dmy"')
     assert "read under other hints" in refresh(project.root).warnings[0]
     assert holds(project, LOG)
 

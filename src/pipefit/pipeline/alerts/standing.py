@@ -43,8 +43,8 @@ def of_data(project: Project, snapshot: Snapshot, settings: Settings) -> Iterato
         if kind not in folders:
             text = "It held files, and is gone. Mount it, or make it again; the laws are ageing."
             yield alert("unreachable", f"data/raw/{kind}", text)
-    for row in snapshot.refused():
-        yield alert("refused", row["file"], row["message"])
+    for source in snapshot.refused():
+        yield alert("refused", source["file"], source["message"])
     columns = ["series_id", "error", "last_reading_us", "hold_s", "last_row_us", "companions"]
     series = {row["series_id"]: row for row in snapshot.rows(SERIES, columns=columns)}
     for series_id, row in series.items():
