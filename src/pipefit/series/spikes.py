@@ -1,5 +1,7 @@
 """Readings that leap away from their neighbours and come straight back."""
 
+from typing import Literal
+
 import numpy as np
 from scipy.special import ndtri
 
@@ -8,6 +10,15 @@ from pipefit.arrays import Array, IntArray
 _CHUNK = 128
 # In standard deviations of the step between readings. A leap is five of white noise's own.
 _LEAP, _SUDDEN = 3.5, 6.0
+
+
+def running_median(values: Array, window: int, ends: Literal["reflect", "symmetric"]) -> Array:
+    """The median of an odd `window` about each value, with the `ends` padded as numpy does."""
+    from scipy.ndimage import median_filter
+
+    # scipy's own padding misreads, and in 1.15.0 corrupts memory, under a window past both ends.
+    half = window // 2
+    return np.asarray(median_filter(np.pad(values, half, ends), window)[half : half + len(values)])
 
 
 def local_roughness(values: Array, chunk: int, quantile: float) -> Array:

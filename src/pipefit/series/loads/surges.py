@@ -6,6 +6,7 @@ import numpy as np
 
 from pipefit.arrays import Array
 from pipefit.series.log import Log
+from pipefit.series.spikes import running_median
 
 # Readings are gathered in cells of this many seconds or more, so that their pace does not matter.
 _CELL = 600.0
@@ -35,7 +36,7 @@ class Surges:
 
 
 def find_surges(log: Log) -> Surges:
-    from scipy.ndimage import median_filter, minimum_filter1d
+    from scipy.ndimage import minimum_filter1d
 
     cell = max(log.step, _CELL)
     firsts = np.flatnonzero(np.diff(np.floor(log.seconds / cell + 1e-6), prepend=-1))
@@ -44,7 +45,7 @@ def find_surges(log: Log) -> Surges:
     # A value that is held for long fills as many cells, as it would in a log kept by the clock.
     repeats = np.maximum(np.rint(held / cell), 1).astype(int)
     window = max(int(_WINDOW / cell), _FEWEST_CELLS) | 1
-    running = median_filter(np.repeat(means, repeats), window, mode="mirror")
+    running = running_median(np.repeat(means, repeats), window, "reflect")
     places = np.cumsum(repeats) - repeats
     levels = running[places]
     highs = np.maximum.reduceat(log.values, firsts)

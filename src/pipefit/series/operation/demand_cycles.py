@@ -11,13 +11,13 @@ from dataclasses import dataclass, replace
 from itertools import pairwise
 
 import numpy as np
-from scipy.ndimage import median_filter
 from scipy.special import fdtrc
 
 from pipefit.arrays import Array, IntArray
 from pipefit.series.change_points.search import partition
 from pipefit.series.log import DAY, Log
 from pipefit.series.sampling.dependence import correlation_time
+from pipefit.series.spikes import running_median
 
 _WEEK = 7 * DAY
 _FEWEST_ROWS, _FEWEST_SLOTS, _MOST_SLOTS_A_DAY = 3, 4, 96
@@ -126,7 +126,7 @@ def _alike(rows: Array, places: IntArray, least: float) -> list[tuple[int, int]]
     cuts = {0, len(rows), *(np.flatnonzero(np.diff(places) > _FEWEST_ROWS) + 1).tolist()}
     apart = set(cuts)
     for points, floor in ((levels, 0.08 * sizes), (np.log(sizes), 0.04)):
-        steps = median_filter(np.abs(np.diff(points, append=points[-2])), 15, mode="reflect")
+        steps = running_median(np.abs(np.diff(points, append=points[-2])), 15, "symmetric")
         cuts.update(partition(points, np.maximum(1.3 * steps, floor) ** -2.0, 16.0).tolist())
     edges = [0]
     for stop in sorted(cuts)[1:]:
