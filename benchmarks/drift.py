@@ -8,7 +8,7 @@ from regimes_cases import noise
 from pipefit.analysis.drift import Batch, of_log, of_specimens
 from pipefit.series.log import Log
 
-HOURS = 8760
+HOURS, LOGS = 8760, 25
 
 
 def first_alert(values, ends):
@@ -51,18 +51,16 @@ def main():
         share = np.mean([found(seed, first, steady) for seed in range(1000)])
         label = f"A fall of 1.1 sd after {first} and {steady} steady: found within 40, %"
         show(label, 100 * share, (">=", 90))
-    for each, refreshes, runs in ((8, 50, 1000), (1, HOURS, 60)):
+    for each, refreshes, runs in ((8, 50, 1000), (1, 365, 400), (1, HOURS, 100)):
         share = np.mean([specimens_alarm(seed, each, refreshes) for seed in range(runs)])
         show(
             f"Steady specimens, {refreshes} refreshes of {each}: alerted, %", 100 * share, ("<=", 5)
         )
     for rho, swing in ((0.0, 0), (0.9, 0), (0.7, 3)):
-        share = np.mean([log_alarms(seed, rho, swing) for seed in range(RUNS)])
+        share = np.mean([log_alarms(seed, rho, swing) for seed in range(LOGS)])
         label = f"A steady log, AR(1) {rho}, daily swing {swing} sd, hourly: alerted, %"
         show(label, 100 * share, ("<=", 5))
 
-
-RUNS = 20
 
 if __name__ == "__main__":
     main()

@@ -20,7 +20,9 @@ from pipefit.series.sampling.dependence import correlation_time
 _ENOUGH_SPECIMENS, _ENOUGH_TIME = 20, 28 * DAY
 _FEWEST, _SHORTEST = 5, DAY / 2
 # In standard errors, for all that is new; and for a late run, before allowing for its many rivals.
-_LIMIT, _LATE_LIMIT = 2.9, 3.2
+_LIMIT, _LATE_LIMIT = 3.1, 3.2
+# The weight of the rivals' logarithm. At 2, false alerts would add up without end.
+_RIVALS = 3.3
 # A smaller shift, in sd, or a smaller ratio of sds, is not worth anyone's night.
 _LEAST_SHIFT, _LEAST_RATIO, _LEAST_RATIO_OF_A_LOG = 0.5, 1.6, 2.5
 _MOST_BATCHES, _INSTANTS = 60, 4000
@@ -100,7 +102,7 @@ def _moves(first: Batch, later: list[Batch], alike: float, step: float, unit: st
         befores.append(befores[-1].joined(earlier))
         afters.insert(0, afters[0].joined(last))
     for before, after in zip(befores, afters, strict=False):
-        late = math.sqrt(_LATE_LIMIT**2 + 2 * math.log(afters[0].n / after.n * 2))
+        late = math.sqrt(_LATE_LIMIT**2 + _RIVALS * math.log(afters[0].n / after.n * 2))
         limit, freedom = _LIMIT if before is first else late, before.n + after.n - 2
         spread = max(
             math.sqrt(max(before.squares + after.squares, 0) / freedom), step / 12**0.5, 1e-9

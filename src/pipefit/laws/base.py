@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping
 from functools import cached_property
@@ -13,9 +14,12 @@ from scipy.special import ndtr, ndtri
 
 from pipefit.arrays import Array
 from pipefit.errors import InputError
+from pipefit.laws.expectation import expectation, log_mass_beyond
 
 LOG_ROOT_TWO_PI = 0.5 * float(np.log(2 * np.pi))
 
+# Below this, a probability is about to lose its digits, and its logarithm comes from the density.
+_TINY = 1e-290
 # The trapezoid rule in normal scores converges exponentially on a smooth quantile function.
 _SCORES = np.linspace(-10, 10, 401)
 _SCORE_MASSES = np.exp(-0.5 * _SCORES**2) / np.exp(-0.5 * _SCORES**2).sum()
@@ -78,6 +82,27 @@ class Law(ABC):
         below = self._cdf(x)
         return np.where(below <= 0.5, ndtri(below), -ndtri(self._sf(x)))
 
+    def _log_tail(self, x: Array, side: int) -> Array:
+        """ln of the probability below `x` for a `side` of -1, and above it for 1."""
+        own, other = (self._cdf(x), self._sf(x))[::-side]
+        logs = np.where(own < 0.5, np.log(own), np.log1p(-other))
+        end = self.support()[side > 0]
+        if (far := (own < _TINY) & (side * x < side * end)).any():
+            logs[far] = log_mass_beyond(self._logpdf, x[far], end)
+        return logs
+
+    def _atoms(self) -> dict[float, float]:
+        """The values that hold a probability of their own."""
+        return {}
+
+    def _corners(self) -> Array:
+        """Values between which the density is smooth, beside its quantiles."""
+        return np.empty(0)
+
+    def _highest_moment(self) -> float:
+        """Moments of this order and above are infinite."""
+        return math.inf
+
     def pdf(self, x: ArrayLike) -> Any:
         """The density."""
         return _apply(lambda x: np.exp(self._logpdf(x)), x)
@@ -93,6 +118,24 @@ class Law(ABC):
     def sf(self, x: ArrayLike) -> Any:
         """The probability of a value above `x`, exact far into the upper tail."""
         return _apply(self._sf, x)
+
+    def logcdf(self, x: ArrayLike) -> Any:
+        """The logarithm of `cdf`, also where that is too small for a float.
+
+        Parameters
+        ----------
+        x : values, in the law's unit.
+        """
+        return _apply(lambda x: self._log_tail(x.ravel(), -1).reshape(x.shape), x)
+
+    def logsf(self, x: ArrayLike) -> Any:
+        """The logarithm of `sf`, also where that is too small for a float.
+
+        Parameters
+        ----------
+        x : values, in the law's unit.
+        """
+        return _apply(lambda x: self._log_tail(x.ravel(), 1).reshape(x.shape), x)
 
     def ppf(self, q: ArrayLike) -> Any:
         """The value with probability `q` below it."""
@@ -131,6 +174,75 @@ class Law(ABC):
     def var(self) -> float:
         """The variance."""
         return self.std() ** 2
+
+    def stats(self, moments: str = "mv") -> Any:
+        """Moments: one alone, or a tuple in the order below. One that diverges is inf or NaN.
+
+        Parameters
+        ----------
+        moments : any of "m" (mean), "v" (variance), "s" (skewness) and "k" (excess kurtosis).
+        """
+        if set(moments) - set("mvsk"):
+            raise InputError(f"moments takes the letters m, v, s and k, not {moments!r}.")
+
+        def standardised(order: int) -> float:
+            mean, std = self.mean(), self.std()
+            if order >= self._highest_moment() or not 0 < std < math.inf:
+                return math.nan
+            return self._expect(lambda x: ((x - mean) / std) ** order)
+
+        figures = (self.mean, self.var, lambda: standardised(3), lambda: standardised(4) - 3)
+        found = tuple(f() for letter, f in zip("mvsk", figures, strict=True) if letter in moments)
+        return found[0] if len(found) == 1 else found
+
+    def moment(self, order: int) -> float:
+        """The expected value of a power of x.
+
+        Parameters
+        ----------
+        order : the power, a whole number from 0.
+        """
+        if order < 0 or order != int(order):
+            raise InputError(f"the order of a moment is a whole number from 0, not {order}.")
+        if order >= self._highest_moment():
+            return math.inf
+        if order <= 2:
+            return (1.0, self.mean(), self.var() + self.mean() ** 2)[int(order)]
+        return self._expect(lambda x: x**order)
+
+    def expect(
+        self,
+        func: Callable[[float], float] | None = None,
+        lb: float | None = None,
+        ub: float | None = None,
+        conditional: bool = False,
+        **options: Any,
+    ) -> float:
+        """The expected value of a function, by adaptive quadrature.
+
+        Parameters
+        ----------
+        func : takes one value; by default the value itself.
+        lb, ub : the range to integrate over; by default all.
+        conditional : whether to divide by the probability of that range.
+        options : those of scipy's `quad` are accepted, and not needed.
+        """
+        each = np.vectorize(func, otypes=[float]) if func else np.asarray
+        return self._expect(each, lb, ub, conditional)
+
+    def _expect(
+        self,
+        function: Callable[[Array], Array],
+        lower: float | None = None,
+        upper: float | None = None,
+        conditional: bool = False,
+    ) -> float:
+        with np.errstate(all="ignore"):
+            return expectation(self, function, lower, upper, conditional)
+
+    def entropy(self) -> float:
+        """The differential entropy, in nats; -inf if one value holds a probability of its own."""
+        return -math.inf if self._atoms() else -self._expect(self._logpdf)
 
     def median(self) -> float:
         """The value with half the probability on either side."""

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -43,6 +44,28 @@ class Capped(Law):
 
     def _sf(self, x: Array) -> Array:
         return np.where(x >= self.ceiling, 0.0, self.parent._sf(x))
+
+    def _log_tail(self, x: Array, side: int) -> Array:
+        return np.where(
+            x >= self.ceiling, -np.inf if side > 0 else 0.0, self.parent._log_tail(x, side)
+        )
+
+    def _atoms(self) -> dict[float, float]:
+        return {self.ceiling: mass} if (mass := float(self.parent.sf(self.ceiling))) else {}
+
+    def _corners(self) -> Array:
+        return self.parent._corners()
+
+    def mean(self) -> float:
+        return self._moments[0]
+
+    def std(self) -> float:
+        return self._moments[1]
+
+    @cached_property
+    def _moments(self) -> tuple[float, float]:
+        mean = self.expect()
+        return mean, self._expect(lambda x: (x - mean) ** 2) ** 0.5
 
     def _ppf(self, q: Array) -> Array:
         return np.minimum(self.parent._ppf(q), self.ceiling)

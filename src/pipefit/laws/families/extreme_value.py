@@ -40,6 +40,13 @@ class ExtremeValue(Parametric):
         exponent = -np.exp(-self._variate(x))
         return -np.expm1(exponent) if side == self.side else np.exp(exponent)
 
+    def _log_tail(self, x: Array, side: int) -> Array:
+        y = self._variate(x)
+        if side != self.side:
+            return -np.exp(-y)
+        near = np.where(y > 0, np.log(self._tail(x, side)), np.log1p(-self._tail(x, -side)))
+        return np.where(y > 40, -y, near)
+
     def _quantile(self, q: Array, side: int) -> Array:
         return self._value(-np.log(-(np.log1p(-q) if side == self.side else np.log(q))))
 
@@ -162,6 +169,9 @@ class Gev(ExtremeValue):
             return super().support()
         end = self.location + self.scale * (-1 / self.shape)
         return (end, math.inf) if self.shape > 0 else (-math.inf, end)
+
+    def _highest_moment(self) -> float:
+        return 1 / self.shape if self.shape > 0 else math.inf
 
     def runaway(self, size: float, step: float) -> str:
         if abs(self.shape) < 0.5:

@@ -9,7 +9,7 @@ from typing import Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.special import ndtr
+from scipy.special import log_ndtr, ndtr
 
 from pipefit.arrays import Array
 from pipefit.errors import InputError
@@ -95,6 +95,16 @@ class Mixture(TabulatedLaw):
 
     def _sf(self, x: Array) -> Array:
         return self._mass(-self._scores(x))
+
+    def _log_tail(self, x: Array, side: int) -> Array:
+        parts = log_ndtr(-side * self._scores(x)) + np.log(self.weights)[:, None]
+        logs = np.logaddexp.reduce(parts)
+        return np.where(
+            logs < -1, logs, super()._log_tail(np.where(logs < -1, self.mean(), x), side)
+        )
+
+    def _corners(self) -> Array:
+        return np.ravel(self.means + self.stds * np.arange(-9, 10, 3)[:, None])
 
     def _nodes(self) -> Array:
         return np.sort(self.means + self.stds * np.linspace(-11, 11, 221)[:, None], axis=None)

@@ -137,6 +137,9 @@ class Constant(Law):
     def _sf(self, x: Array) -> Array:
         return 1 - self._cdf(x)
 
+    def _atoms(self) -> dict[float, float]:
+        return {self.value: 1.0}
+
     def _from_score(self, u: Array) -> Array:
         return np.full(u.shape, self.value)
 

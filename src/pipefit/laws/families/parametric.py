@@ -9,7 +9,7 @@ from functools import cached_property
 from typing import Any, ClassVar, Self
 
 import numpy as np
-from scipy.special import ndtr, ndtri
+from scipy.special import log_ndtr, ndtr, ndtri
 
 from pipefit.arrays import Array
 from pipefit.errors import InputError
@@ -85,6 +85,9 @@ class ScoredLaw(_FromScores):
 
     def _sf(self, x: Array) -> Array:
         return ndtr(-self._to_score(x))
+
+    def _log_tail(self, x: Array, side: int) -> Array:
+        return log_ndtr(-side * self._to_score(x))
 
 
 class TabulatedLaw(_FromScores):

@@ -70,6 +70,12 @@ class Truncated(Parametric):
         inside = (x >= self.lower) & (x <= self.upper)
         return np.where(inside, self.parent._logpdf(x) - math.log(self.mass), -np.inf)
 
+    def _corners(self) -> Array:
+        return np.asarray(self.parent._corners())
+
+    def _highest_moment(self) -> float:
+        return self.parent._highest_moment() if self.upper == math.inf else math.inf
+
     def _cut_off(self, end: int) -> float:
         return float(min(self._below[end], self._above[end]))
 

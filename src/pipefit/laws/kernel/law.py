@@ -240,6 +240,11 @@ class KernelLaw(Law):
     def _sf(self, x: Array) -> Array:
         return np.where(x <= self.support()[0], 1.0, self._above.cdf(-x))
 
+    def _corners(self) -> Array:
+        parts = self._below
+        reaches = parts.kernel.reach * parts.widths
+        return np.concatenate([parts.centres - reaches, parts.centres, parts.centres + reaches])
+
     def _ppf(self, q: Array) -> Array:
         return self._quantile(np.minimum(q, 1 - q), q <= 0.5)
 
