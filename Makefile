@@ -44,7 +44,7 @@ lock:
 
 # Run the tests on the lowest versions that pyproject.toml allows. Needs uv; not part of CI.
 lowest:
-	uv venv --quiet --clear --python $(PYTHON) build/lowest
+	uv venv --quiet --clear --seed --python $(PYTHON) build/lowest
 	uv pip compile pyproject.toml --extra dask --resolution lowest-direct --python build/lowest \
 		--no-header --no-annotate --quiet --output-file build/lowest/pins.txt
 	uv pip install --quiet --python build/lowest --constraint build/lowest/pins.txt -e ".[dask,test]"

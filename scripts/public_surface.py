@@ -88,7 +88,10 @@ def commands() -> Iterator[str]:
     group: Any = typer.main.get_command(app)
     for name, command in {"": group, **group.commands}.items():
         arguments = [p for p in command.params if p.param_type_name == "argument"]
-        yield f"command {name} requires {sum(p.required for p in command.params)} values"
+        # At most so many: a value may become optional, but none may become required.
+        least = sum(p.required for p in command.params)
+        counts = range(least, max(least, len(arguments)) + 1)
+        yield from (f"command {name} requires {count} values" for count in counts)
         yield from (f"command {name} takes argument {k}" for k in range(len(arguments)))
         for option in (p for p in command.params if p not in arguments):
             yield from (f"command {name} takes {flag}" for flag in option.opts)

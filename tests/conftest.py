@@ -68,6 +68,21 @@ def example_project(tmp_path_factory):
     return folder
 
 
+@pytest.fixture(scope="session")
+def assessed_example(example_project):
+    """A copy of the example project with a run of each case."""
+    from filelock import FileLock
+
+    from pipefit import assess
+
+    folder = example_project.with_name("assessed")
+    with FileLock(folder.with_suffix(".lock")):
+        if not folder.exists():
+            for case in shutil.copytree(example_project, folder).glob("cases/*.toml"):
+                assess(case)
+    return folder
+
+
 @pytest.fixture(autouse=True)
 def _outside_any_project(tmp_path, monkeypatch):
     """Runs are saved in the current folder's project, which must not be the checkout."""

@@ -52,6 +52,10 @@ class Project:
         return self.root / "data" / "processed"
 
     @property
+    def case_files(self) -> list[Path]:
+        return sorted(case for case in self.cases.glob("[!.]*.toml") if case.is_file())
+
+    @property
     def cases(self) -> Path:
         return self.root / "cases"
 

@@ -1,4 +1,5 @@
 import json
+import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -80,3 +81,11 @@ def test_a_variant_that_misses_is_warned_of_and_named_last():
     last = run("assess", case).strip().splitlines()[-1]
     assert "'south'" in last
     assert "north" not in last
+
+
+def test_assess_and_refresh_end_with_the_same_answer(example_project, tmp_path):
+    folder = shutil.copytree(example_project, tmp_path / "copy")
+    assessed = run("assess", folder / "cases/example.toml").splitlines()[-6:]
+    assert run("refresh", "--project", folder).splitlines()[-6:] == assessed
+    starts = ("Pressure logs end", "Case example", "Doubt 1", "Pf", "The data allow", "The target")
+    assert all(map(str.startswith, assessed, starts))

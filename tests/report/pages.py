@@ -6,7 +6,9 @@ from html.parser import HTMLParser
 from xml.etree import ElementTree
 
 from pipefit import open_database
+from pipefit.pipeline.alerts.standing import standing_alerts
 from pipefit.plotting.words import anchor
+from pipefit.project import Project
 from pipefit.report.page import write_report
 
 HOSTILE = "<img src=x> Тиск $x^$ & <b>"
@@ -25,7 +27,8 @@ class Page(HTMLParser):
 
     @classmethod
     def of(cls, project, folder, title=None):
-        write_report(open_database(project), folder / "report.html", title)
+        alerts = standing_alerts(Project(project))
+        write_report(open_database(project), folder / "report.html", title, alerts)
         return cls(folder / "report.html")
 
     def about(self, name, kind="series"):

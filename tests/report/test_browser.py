@@ -1,15 +1,19 @@
 """The page in headless Chromium. Without one these tests skip, except in CI."""
 
 import os
+import re
 import shutil
 
 import pytest
 from playwright.sync_api import Error, sync_playwright
+from report.pages import HOSTILE, Page
 
 from pipefit import open_database
 
 pytestmark = [pytest.mark.slow, pytest.mark.xdist_group("report")]
 
+# What a browser leaves of a screen of 1366 by 768, and the printed area of a page.
+LAPTOP, A4 = {"width": 1366, "height": 650}, {"width": 688, "height": 1005}
 NAMES = ("chromium", "chromium-browser", "google-chrome")
 
 
@@ -55,6 +59,38 @@ def test_the_page_loads_with_all_its_figures(tab, request, name):
     assert tab.evaluate("document.documentElement.scrollWidth <= innerWidth")
 
 
+def bottom(tab):
+    box = tab.locator("#answers").bounding_box()
+    return box["y"] + box["height"]
+
+
+def test_the_first_screen_answers_every_case_of_the_example(tab, assessed_example, tmp_path):
+    tab.set_viewport_size(LAPTOP)
+    tab.goto(Page.of(assessed_example, tmp_path).path.as_uri())
+    rows = tab.locator(".answer").all_inner_texts()
+    assert len(rows) == len(list(assessed_example.glob("cases/*.toml")))
+    assert bottom(tab) < LAPTOP["height"]
+    assert re.search(r"(?s)Met, not assured.*Pf 1\.\d+×10⁻⁸, target 1×10⁻⁶.*Add the logs", rows[0])
+    assert re.search(r"(?s)Met now, assured.*km 22 to 23.*in year 1\d", rows[1])
+    assert re.search(
+        r"Pressure logs end on 2024-03-31 23:55 \([\d,]+ days ago", tab.inner_text("#answers")
+    )
+    tab.emulate_media(media="print")
+    tab.set_viewport_size(A4)
+    assert bottom(tab) < A4["height"]
+    assert tab.evaluate("document.documentElement.scrollWidth <= innerWidth")
+
+
+def test_the_first_screen_holds_the_worst_case_first_and_the_alerts(tab, awkward):
+    tab.set_viewport_size(LAPTOP)
+    tab.goto(awkward.path.as_uri())
+    assert tab.locator(".answer").first.inner_text().startswith("Missed")
+    assert HOSTILE in tab.locator(".answer").first.inner_text()
+    assert "Out of date" in tab.locator(".answer", has_text="outdated").inner_text()
+    assert "Refused, pressure/<i>no unit.csv" in tab.inner_text("#alerts")
+    assert bottom(tab) < LAPTOP["height"]
+
+
 def test_the_filter(tab, example, example_project):
     laws = open_database(example_project).distributions.set_index("law_id")
     tab.goto(example.path.as_uri())
@@ -92,8 +128,7 @@ def test_a_link_unfolds_its_law(tab, example):
 
 def test_printing_unfolds_the_series_and_drops_the_controls(tab, awkward):
     tab.goto(awkward.path.as_uri())
-    tab.locator(".series > summary").first.click()
-    assert tab.locator(".series:not([open])").count() == 1
+    assert tab.locator(".series[open]").count() == 0
     tab.evaluate("dispatchEvent(new Event('beforeprint'))")
     tab.emulate_media(media="print")
     assert tab.locator(".series:not([open])").count() == 0

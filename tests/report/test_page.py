@@ -8,9 +8,9 @@ from report.pages import HOSTILE, Page
 
 from pipefit import InputError, open_database, refresh
 from pipefit.report import embedding, series_sections
-from pipefit.report.case_sections import latest_runs
 from pipefit.report.page import write_report
 from pipefit.report.selection import laws_to_draw
+from pipefit.store.runs import latest_runs
 
 pytestmark = pytest.mark.xdist_group("report")
 

@@ -1,4 +1,5 @@
 import hashlib
+import pickle
 import shutil
 
 import numpy as np
@@ -151,3 +152,13 @@ def test_refresh_restores_what_it_can(filled):
     assert verify_database(filled.root).problems == []
     assert open_database(filled.root).row(YIELD)["parameters"] == before
     assert holds(filled, simulated_log())
+
+
+def test_a_pickled_database_stays_on_its_snapshot(project):
+    write_yields(project, "a.csv", simulated_yields())
+    refresh(project.root)
+    database, law_id = open_database(project.root), "tensile/yield_strength/overall"
+    before, pickled = database.law(law_id).mean(), pickle.dumps(database)
+    write_yields(project, "a.csv", simulated_yields(mean=450))
+    refresh(project.root)
+    assert pickle.loads(pickled).law(law_id).mean() == before

@@ -7,15 +7,16 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from pipefit.cli.answers import say_answers
 from pipefit.cli.output import Json, emit_json, say, table, warn
 from pipefit.cli.progress import progress
+from pipefit.project import Project
 from pipefit.reliability.cases import summary
 
 if TYPE_CHECKING:
     from pipefit.schemas.runs import RunRow
 
 NOT_ASSURED = 4
-_STYLES = {"met": "bold green", "missed": "bold red", None: "bold"}
 
 
 def assess(
@@ -44,6 +45,7 @@ def assess(
 ) -> None:
     """Work out a failure probability, how far to trust it, and what drives it."""
     from pipefit.pipeline import assessment
+    from pipefit.pipeline.alerts.standing import standing_alerts
 
     with progress("Assessing"):
         done = assessment.assess(case, project, snapshot=snapshot, seed=seed)
@@ -51,14 +53,17 @@ def assess(
         emit_json(done.to_dict())
     elif done.path:
         show_run(done.row, f"Saved as {done.path}; `pipefit assess {done.run_id}` repeats it.")
+        home = Project(done.path.parents[3])
+        say_answers(home.processed, [done.row], standing_alerts(home))
     else:
         show_run(done.row, "The run is not saved, since that needs a project.")
+        say_answers(None, [done.row], [])
     if check and not done.assured:
         raise typer.Exit(NOT_ASSURED)
 
 
 def show_run(run: RunRow, *notes: str) -> None:
-    """Print a row of the table of runs: the evidence first, the verdict last."""
+    """Print a row of the table of runs, but for its answer."""
     say(run["title"] or run["case"], "bold")
     snapshot = f", laws from snapshot {run['snapshot']}" if run["snapshot"] else ""
     say(f"Limit state {run['limit_state']}, seed {run['seed']}{snapshot}\n")
@@ -66,9 +71,6 @@ def show_run(run: RunRow, *notes: str) -> None:
         table(*grid)
     say("\n".join([*summary.notes(run), *notes]) + "\n", "dim")
     warn(summary.other_warnings(run))
-    for rank, text in enumerate(run["doubts"], 1):
+    # The gravest stands with the answer, at the end.
+    for rank, text in reversed(list(enumerate(run["doubts"], 1))[1:]):
         warn([text], f"Doubt {rank}")
-    *lines, last = summary.conclusion(run)
-    for line in lines:
-        say(line, "bold")
-    say(last, _STYLES.get(summary.standing(run), "bold yellow"))

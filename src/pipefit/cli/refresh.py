@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import logging
 import os
-from collections.abc import Sequence
 from dataclasses import asdict
 from importlib import import_module
 from pathlib import Path
@@ -12,13 +11,13 @@ from typing import TYPE_CHECKING, Annotated, Final
 
 import typer
 
+from pipefit.cli.answers import say_alerts, say_answers
 from pipefit.cli.output import Json, ProjectDir, emit_json, say, table, warn
 from pipefit.cli.progress import progress
 from pipefit.errors import InputError
 from pipefit.project import Project
 
 if TYPE_CHECKING:
-    from pipefit.pipeline.alerts.standing import Alert
     from pipefit.pipeline.outcome import Outcome
 
 Workers = Annotated[
@@ -69,7 +68,7 @@ def refresh(
         else:
             idle = None if force and Project.at(project) else steps.idle_outcome(place)
             outcome = idle or _through_prefect(place, workers, dask, force)
-    present(outcome, as_json)
+    present(outcome, place, as_json)
     if outcome.refused or outcome.failed:
         raise typer.Exit(SOME_REFUSED)
 
@@ -89,7 +88,7 @@ def forget(
 
     with progress("Withdrawing readings"):
         outcome = steps.forget(Project.at(project), files)
-    present(outcome, as_json)
+    present(outcome, Project.at(project), as_json)
 
 
 def _through_prefect(
@@ -117,16 +116,9 @@ def _through_prefect(
             flush_records()
 
 
-def say_alerts(alerts: Sequence[Alert]) -> None:
-    for alert in alerts:
-        subject, text = alert["subject"], alert["message"]
-        label = alert["kind"].replace("_", " ").capitalize()
-        warn([text if text.startswith(subject) else f"{subject}: {text}"], label, "red")
-    if alerts:
-        say(f"{len(alerts)} alert{'s stand' if len(alerts) > 1 else ' stands'}.", "bold")
+def present(outcome: Outcome, project: Project, as_json: bool) -> None:
+    from pipefit.store.runs import latest_runs
 
-
-def present(outcome: Outcome, as_json: bool) -> None:
     if as_json:
         emit_json(asdict(outcome))
         return
@@ -151,14 +143,11 @@ def present(outcome: Outcome, as_json: bool) -> None:
         ("series", "n", "mean", "sd", "unit", "overall law", "verdict", "laws"),
         ([*(series[key] for key in columns), series["laws"]] for series in outcome.fitted),
     )
-    figures: Final = ("case", "beta", "pf", "verdict", "assured")
-    table(
-        "Cases",
-        ("case", "beta", "Pf", "target", "assured"),
-        ([run[key] for key in figures] for run in outcome.cases if not run["error"]),
-    )
     warn(outcome.warnings[:_MOST_WARNINGS])
     if len(outcome.warnings) > _MOST_WARNINGS:
         say(f"And {len(outcome.warnings) - _MOST_WARNINGS} more warnings; the report has them all.")
     say_alerts(outcome.alerts)
     say(outcome.headline, "bold")
+    cases = {case.stem for case in project.case_files}
+    runs = [run for run in latest_runs(project.processed)[0] if run["case"] in cases]
+    say_answers(project.processed, runs, outcome.alerts)

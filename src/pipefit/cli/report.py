@@ -8,6 +8,7 @@ from typing import Annotated
 import typer
 
 from pipefit.cli.output import Json, ProjectDir, emit_json, errors, say
+from pipefit.project import Project
 
 
 def report(
@@ -21,6 +22,7 @@ def report(
     as_json: Json = False,
 ) -> None:
     """Write one HTML page with every series, law, case and source."""
+    from pipefit.pipeline.alerts.standing import standing_alerts
     from pipefit.report.page import write_report
     from pipefit.store.database import open_database
 
@@ -28,7 +30,7 @@ def report(
     root = database.path.parents[1]
     path = (output or root / "report.html").resolve()
     with errors.status("Drawing"):
-        write_report(database, path, root.name)
+        write_report(database, path, root.name, standing_alerts(Project(root)))
     if as_json:
         emit_json({"path": path, "snapshot": database.snapshot, "bytes": path.stat().st_size})
     else:

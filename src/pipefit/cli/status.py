@@ -7,9 +7,10 @@ from typing import Annotated
 
 import typer
 
+from pipefit.cli.answers import alert_count, say_alerts
 from pipefit.cli.output import Json, ProjectDir, emit_json, say
 from pipefit.cli.progress import progress
-from pipefit.cli.refresh import present, say_alerts
+from pipefit.cli.refresh import present
 from pipefit.project import Project
 
 ALERTS_STAND = 4
@@ -23,10 +24,9 @@ def status(project: ProjectDir = Path(), as_json: Json = False) -> None:
     alerts = standing_alerts(place if place.processed.is_dir() else Project.at(project))
     if as_json:
         emit_json({"alerts": alerts})
-    elif alerts:
-        say_alerts(alerts)
     else:
-        say("No alert stands.", "bold")
+        say_alerts(alerts)
+        say(alert_count(alerts), "bold")
     if alerts:
         raise typer.Exit(ALERTS_STAND)
 
@@ -46,4 +46,4 @@ def accept(
 
     with progress("Setting baselines"):
         outcome = steps.accept(Project.at(project), series or [])
-    present(outcome, as_json)
+    present(outcome, Project.at(project), as_json)

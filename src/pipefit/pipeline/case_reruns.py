@@ -23,14 +23,14 @@ def cases_due(project: Project) -> list[str]:
     if not load_settings(project.settings_file).refresh.assess:
         return []
     known, snapshot = recall(project, CASES), current_snapshot(project.processed) or "none"
-    marks = {case: [_version(case), snapshot] for case in _cases(project)}
+    marks = {case: [_version(case), snapshot] for case in project.case_files}
     done = all(known.get(case.stem, [])[:2] == mark for case, mark in marks.items())
     return [] if done else list(map(str, marks))
 
 
 def mark_assessed(project: Project, runs: Sequence[CaseHeadline]) -> None:
     errors, snapshot = {r["case"]: r["error"] for r in runs}, current_snapshot(project.processed)
-    cases = (case for case in _cases(project) if case.stem in errors)
+    cases = (case for case in project.case_files if case.stem in errors)
     remember(
         project, CASES, {c.stem: [_version(c), snapshot or "none", errors[c.stem]] for c in cases}
     )
@@ -39,7 +39,7 @@ def mark_assessed(project: Project, runs: Sequence[CaseHeadline]) -> None:
 def case_errors(project: Project) -> dict[str, str | None]:
     """Why each case could not be rerun, or does not load; None for one that is sound."""
     known, found = recall(project, CASES), {}
-    for case in _cases(project):
+    for case in project.case_files:
         version, mark = _version(case), known.get(case.stem, [None])
         found[case.stem] = mark if mark[0] == version else [version, None, _load_error(case)]
     remember(project, CASES, found)
@@ -81,10 +81,6 @@ def rerun_case(case: str, project: str) -> CaseHeadline:
         "assured": run["assured"],
         "error": None,
     }
-
-
-def _cases(project: Project) -> list[Path]:
-    return sorted(case for case in project.cases.glob("[!.]*.toml") if case.is_file())
 
 
 def _version(case: Path) -> str:

@@ -6,7 +6,6 @@ import json
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
-from pipefit.pipeline.alerts.standing import Alert
 from pipefit.pipeline.records import (
     PLAN,
     REGISTERED,
@@ -18,6 +17,7 @@ from pipefit.pipeline.records import (
 )
 from pipefit.pipeline.steps.plan import unmatched_entries
 from pipefit.pipeline.workspace import Workspace
+from pipefit.schemas.alerts import Alert
 from pipefit.schemas.laws import DISTRIBUTIONS, DRIFT
 from pipefit.schemas.provenance import SERIES, SOURCES, SourceRow
 from pipefit.settings import load_settings

@@ -4,38 +4,48 @@ from __future__ import annotations
 
 import json
 from collections import defaultdict
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
 from pipefit.plotting.words import counted, natural
+from pipefit.project import Project
 from pipefit.quantities import KINDS, STORED_UNIT, TIME_SERIES_KINDS
+from pipefit.report.answers import gravest_first, log_ends
 from pipefit.report.attention import topics
-from pipefit.report.case_sections import case_section, latest_runs
+from pipefit.report.case_sections import case_section
 from pipefit.report.embedding import Gallery
 from pipefit.report.saving import destination
 from pipefit.report.selection import is_main, laws_to_draw
 from pipefit.report.series_sections import envelopes, series_section
 from pipefit.report.templating import render
+from pipefit.schemas.alerts import Alert
 from pipefit.schemas.laws import DISTRIBUTIONS, LawRow
 from pipefit.schemas.provenance import LOG, SERIES, SOURCES, SeriesRow
 from pipefit.store.database import Database
+from pipefit.store.runs import latest_runs
 from pipefit.version import VERSION
 
 _LAW_COLUMNS = [column.name for column in DISTRIBUTIONS.columns if column.name != "quantiles"]
 _SOURCE_JSON = ("hints", "rejected", "rejected_lines", "detected", "skipped")
 
 
-def write_report(database: Database, output: Path, title: str | None = None) -> None:
+def write_report(
+    database: Database, output: Path, title: str | None = None, alerts: Sequence[Alert] = ()
+) -> None:
     """Write the page of one snapshot, with the latest run of each case."""
+    # A missed target already stands in its case's row, so the other alerts go first.
+    alerts = sorted(alerts, key=lambda alert: alert["kind"] == "missed")
     with destination(output) as scratch:
-        page = render("page.html", title=title, **_content(database))
+        page = render("page.html", title=title, alerts=alerts, **_content(database))
         scratch.write_text(page, encoding="utf-8")
 
 
 def _content(database: Database) -> dict[str, Any]:
     gallery = Gallery()
     runs, faults = latest_runs(database.path)
-    cases = [case_section(run, database.snapshot, gallery) for run in runs]
+    cases = [case_section(run, database.snapshot, gallery) for run in gravest_first(runs)]
+    written = {case.stem for case in Project(database.path.parents[1]).case_files}
     laws = database.rows(DISTRIBUTIONS, columns=_LAW_COLUMNS)
     for law in laws:
         if law["n"] < 2:  # one value says nothing of scatter, so "0" would mislead
@@ -66,6 +76,8 @@ def _content(database: Database) -> dict[str, Any]:
         "series": series,
         "envelopes": by_depth,
         "cases": cases,
+        "unassessed": sorted(written - {run["case"] for run in runs}),
+        "log_ends": log_ends(database),
         "in_cases": in_cases,
         "sources": sources,
     }

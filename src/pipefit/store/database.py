@@ -52,6 +52,9 @@ class Database:
     def __repr__(self) -> str:
         return f"<pipefit database {self.path}, snapshot {self.snapshot}>"
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _reopened, (self.path, self.snapshot)
+
     @property
     def snapshot(self) -> str:
         return self._snapshot.name
@@ -147,6 +150,10 @@ class Database:
             raise _unknown("law", law_id, self._series_of_law)
         rows = self._snapshot.of_series(table, self._series_of_law[law_id])
         return table.to_rows(rows.filter(pc.field("law_id") == law_id))
+
+
+def _reopened(path: Path, snapshot: str) -> Database:
+    return open_database(path).at(snapshot)
 
 
 def _declared(name: str) -> Table[Any]:

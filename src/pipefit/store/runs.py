@@ -3,15 +3,14 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Collection, Iterator
-from contextlib import suppress
+from collections.abc import Collection
 from datetime import datetime
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from pipefit.errors import InputError
 from pipefit.schemas.runs import RUNS, RunRow
-from pipefit.store.files import DamagedError, open_parquet, read_rows, reading, write_table
+from pipefit.store.files import open_parquet, read_rows, reading, write_table
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -50,22 +49,34 @@ def saved_runs(processed: Path) -> pd.DataFrame:
     return frame.assign(created=pd.to_datetime(frame["created"], utc=True))
 
 
-def headlines(processed: Path) -> Iterator[tuple[Path, RunRow]]:
-    """The few columns that place each saved run, oldest first. A damaged run raises."""
+def headline(path: Path) -> RunRow:
+    """The few columns that place and sum up a saved run."""
+    with open_parquet(path) as file, reading(path):
+        return RUNS.to_rows(RUNS.conformed(file.read(_HEADLINE), _HEADLINE))[0]
+
+
+def latest_runs(processed: Path, whole: bool = True) -> tuple[list[RunRow], list[str]]:
+    """Each case's last run on its newest data, and what is wrong with any that cannot be read.
+
+    A repeat of an old run does not take its place. Unless `whole`, they are only headlines.
+    """
+    latest: dict[str, tuple[Path, RunRow]] = {}
+    runs, faults = [], []
     for path in run_files(processed).values():
-        with open_parquet(path) as file, reading(path):
-            yield path, RUNS.to_rows(RUNS.conformed(file.read(_HEADLINE), _HEADLINE))[0]
-
-
-def latest_headlines(processed: Path) -> dict[str, RunRow]:
-    """Each case's run on the newest data. A repeat of an old run does not take its place."""
-    latest: dict[str, RunRow] = {}
-    with suppress(DamagedError):
-        for _, run in headlines(processed):
-            newest = latest.get(run["case"], run)["snapshot"]
-            if not run["snapshot"] or not newest or run["snapshot"] >= newest:
-                latest[run["case"]] = run
-    return latest
+        try:
+            run = headline(path)
+        except InputError as error:
+            faults += [str(error)] * path.exists()  # or else a refresh has just thinned it out
+            continue
+        newest = latest.get(run["case"], (path, run))[1]["snapshot"]
+        if not run["snapshot"] or not newest or run["snapshot"] >= newest:
+            latest[run["case"]] = path, run
+    for _, (path, run) in sorted(latest.items()):
+        try:
+            runs.append(read_run(path) if whole else run)
+        except InputError as error:
+            faults.append(str(error))
+    return runs, faults
 
 
 def thin_runs(processed: Path, keep: int, kept_snapshots: Collection[str]) -> set[str]:
@@ -76,7 +87,7 @@ def thin_runs(processed: Path, keep: int, kept_snapshots: Collection[str]) -> se
     """
     used: set[str] = set()
     seen: dict[str, list[datetime]] = defaultdict(list)
-    for path, run in reversed(list(headlines(processed))):
+    for path, run in [(p, headline(p)) for p in reversed(run_files(processed).values())]:
         if run["automatic"]:
             later, month = seen[run["case"]], (run["created"].year, run["created"].month)
             months = {(time.year, time.month) for time in later}

@@ -352,7 +352,7 @@ def test_histograms_of_any_kind(read_text, text, kind, hints):
     [
         ("4,5,7\n4.5,6,3", "line 3: the bin overlaps"),
         ("4,5,0.7\n5,6,0.3", "line 2: the count is not a whole number"),
-        ("4,5,7\n5,,3", "line 3: the bin lacks an edge"),
+        ("4,5,7\n5,,3\n6,7,1", "line 3: the bin lacks an edge"),
         ("5,4,7", "line 2: the bin's lower edge"),
         ("4,5,0", "every count"),
     ],

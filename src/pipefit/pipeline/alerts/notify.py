@@ -14,8 +14,8 @@ from contextlib import contextmanager, suppress
 
 from pipefit.errors import InputError
 from pipefit.pipeline.alerts.memory import NOTIFIED, recall, remember
-from pipefit.pipeline.alerts.standing import Alert
 from pipefit.project import Project
+from pipefit.schemas.alerts import Alert
 from pipefit.settings import NotifySettings, read_toml
 
 VARIABLE = "PIPEFIT_NOTIFY_URLS"

@@ -7,30 +7,20 @@ import time
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from datetime import UTC, datetime, timedelta
-from typing import Literal, TypedDict
 
 from pipefit.errors import InputError
 from pipefit.pipeline.alerts.memory import FAILURE, recall
 from pipefit.pipeline.case_reruns import case_errors
 from pipefit.project import Project
+from pipefit.schemas.alerts import Alert, AlertKind
 from pipefit.schemas.laws import DRIFT
 from pipefit.schemas.provenance import SERIES, SOURCES, SeriesRow
 from pipefit.settings import Settings, load_settings
-from pipefit.store.runs import latest_headlines
+from pipefit.store.runs import latest_runs
 from pipefit.store.snapshots import Snapshot
-
-AlertKind = Literal["refused", "failed", "unreachable", "silent", "drift", "missed", "case_error"]
 
 # A tag is silent once its file has gone on for this many of its longest holds.
 _HOLDS = 2
-
-
-class Alert(TypedDict):
-    """`subject` is a file, a folder, a series or a case. `message` says what to do."""
-
-    kind: AlertKind
-    subject: str
-    message: str
 
 
 def alert(kind: AlertKind, subject: str, message: str) -> Alert:
@@ -88,7 +78,7 @@ def _when(micros: int) -> str:
 
 def of_cases(project: Project, errors: Mapping[str, str | None]) -> Iterator[Alert]:
     """`errors` has each case of the project, with why it cannot be run, if it cannot."""
-    runs = latest_headlines(project.processed)
+    runs = {run["case"]: run for run in latest_runs(project.processed, whole=False)[0]}
     for case, error in errors.items():
         if error:
             yield alert("case_error", case, error)

@@ -100,20 +100,9 @@ def conclusion(run: RunRow) -> list[str]:
         ]
     if interval := _span(run["sample_interval"]):
         lines.append(f"The data allow Pf from {interval} (90 % interval).")
-    if segments := weakest_segments(run):
-        worst = segments[0]
-        lines.append(
-            f"The weakest kilometre is {_km(worst)}, in section '{worst['section']}', with Pf "
-            f"{_probability(worst['pf_per_km'])} per km."
-        )
-    if run["by_year"] and run["verdict"]:
-        year, years = run["first_missed_year"], len(run["by_year"])
-        lines.append(
-            f"The best estimate first misses the target in year {year}."
-            if year
-            else f"The best estimate meets the target in {'all ' * (years > 1)}{years} years."
-        )
+    lines += where_and_when(run)
     if run["verdict"]:
+        segments = weakest_segments(run)
         limit = segments[0]["target_pf"] if segments else run["target_pf"]
         target = f"{limit:g} for {'a km and ' * bool(segments)}{PERIOD_WORDS[run['target_period']]}"
         now = " in year 1" * ((run["first_missed_year"] or 0) > 1)
@@ -128,6 +117,22 @@ def conclusion(run: RunRow) -> list[str]:
             text += f"; it is not met by {named}"
         lines.append(f"{text}.")
     return lines
+
+
+def where_and_when(run: RunRow) -> Iterator[str]:
+    """The weakest kilometre and the first year that misses the target, if the run has such."""
+    for worst in weakest_segments(run)[:1]:
+        yield (
+            f"The weakest kilometre is {_km(worst)}, in section '{worst['section']}', with Pf "
+            f"{_probability(worst['pf_per_km'])} per km."
+        )
+    if run["by_year"] and run["verdict"]:
+        year, years = run["first_missed_year"], len(run["by_year"])
+        yield (
+            f"The best estimate first misses the target in year {year}."
+            if year
+            else f"The best estimate meets the target in {'all ' * (years > 1)}{years} years."
+        )
 
 
 def weakest_segments(run: RunRow) -> list[SegmentRow]:
@@ -185,6 +190,14 @@ def _digs(features: Sequence[DigRow], most: int) -> Grid:
 def standing(run: RunRow) -> Verdict | Literal["in_doubt"] | None:
     """The run's verdict, or "in_doubt" when its target is met but not assured."""
     return "in_doubt" if run["verdict"] == "met" and not run["assured"] else run["verdict"]
+
+
+def standing_words(run: RunRow) -> str:
+    """The verdict, and whether it is assured."""
+    if not run["verdict"]:
+        return "no target"
+    now = " now" * (run["verdict"] == "met" and bool(run["first_missed_year"]))
+    return f"{run['verdict']}{now}, {'assured' if run['assured'] else 'not assured'}"
 
 
 def other_warnings(run: RunRow) -> list[str]:

@@ -36,6 +36,12 @@ function reveal(hash) {
   target?.scrollIntoView();
 }
 
+// Ages are counted when the page is read, so that an old report does not look fresh.
+for (const time of document.querySelectorAll(".freshness time")) {
+  const days = Math.floor((Date.now() - Date.parse(time.dateTime)) / 864e5);
+  if (days > 1) time.append(` (${days.toLocaleString("en")} days ago)`);
+}
+
 let openedForPrint = [];
 
 for (const control of [search, ...choices]) control.addEventListener("input", filter);
