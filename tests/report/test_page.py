@@ -85,7 +85,7 @@ def test_the_example_has_each_kind_of_figure(example, caption, labels):
 
 def test_the_page_opens_with_what_needs_attention(awkward):
     order = [attributes["id"] for tag, attributes in awkward.tags if tag == "section"]
-    assert order == ["attention", "laws", "cases", "sources"]
+    assert order == ["answers", "attention", "cases", "laws", "sources"]
     for pattern in (
         r"Missed targets 1 thin: Pf is 0\.\d+; the target is 1×10⁻⁶",
         r"Cases with no verdict \d .*bounded",
