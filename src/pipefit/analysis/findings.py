@@ -109,9 +109,8 @@ class Findings:
             row |= {**more, "warnings": [*row["warnings"], *more.get("warnings", ())]}
         self.add(DISTRIBUTIONS, row)
         if sample.n:
-            self.add(
-                OUTLINES, OUTLINES.row_of(outline(sample, fit._whole)) | OutlineRow(law_id=law_id)
-            )
+            brief = outline(sample, fit._whole, fit.evidence.cells if fit.evidence else None)
+            self.add(OUTLINES, OUTLINES.row_of(brief) | OutlineRow(law_id=law_id))
         for candidate in fit.candidate_records:
             self.add(
                 CANDIDATES,

@@ -10,6 +10,7 @@ from scipy.special import ndtr, ndtri
 
 from pipefit.arrays import Array
 from pipefit.laws.sample import Sample
+from pipefit.readers.parsing.text import Cells
 
 _MOST_BINS = 70
 _MOST_POINTS = 80
@@ -29,10 +30,11 @@ class Outline:
     scores: Array
 
 
-def outline(sample: Sample, whole: Sample | None = None) -> Outline:
+def outline(sample: Sample, whole: Sample | None = None, cells: Cells | None = None) -> Outline:
     """The outline of a sample that is not empty. `whole` has its censored values spread out.
 
-    Those beyond its range make one point at the limit, with the share that lies beyond.
+    Those beyond its range make one point at the limit, with the share that lies beyond. The
+    sample's `cells` save sorting it.
     """
     if sample.censored is not None and whole is not None and whole is not sample:
         found = outline(whole)
@@ -48,7 +50,10 @@ def outline(sample: Sample, whole: Sample | None = None) -> Outline:
         known = (below > 0) & (below < 1)
         shares = sample.weights / sample.weights.sum()
         return Outline(sample.edges, shares, sample.edges[1:-1][known], ndtri(below[known]))
-    if sample.weights is None:
+    if cells is not None and cells.members is not None:
+        values, held = np.empty(len(cells)), cells.shares
+        values[cells.members] = sample.values
+    elif sample.weights is None:
         values, held = np.unique(sample.values, return_counts=True)
     else:
         values, which = np.unique(sample.values, return_inverse=True)

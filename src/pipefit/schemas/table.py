@@ -98,12 +98,13 @@ class Table(Generic[RowT]):
 
     def row_of(self, record: object) -> RowT:
         """The attributes of `record` that are named as columns."""
-        names = (name for name in self._names if hasattr(record, name))
-        return cast("RowT", {name: getattr(record, name) for name in names})
+        if type(record) not in self._names:
+            self._names[type(record)] = [c.name for c in self.columns if hasattr(record, c.name)]
+        return cast("RowT", {name: getattr(record, name) for name in self._names[type(record)]})
 
     @cached_property
-    def _names(self) -> list[str]:
-        return [column.name for column in self.columns]
+    def _names(self) -> dict[type, list[str]]:
+        return {}
 
     def conformed(self, stored: pa.Table, columns: Sequence[str] | None = None) -> pa.Table:
         """Rows that any release has `stored`, under today's columns, or some of them."""
@@ -122,7 +123,20 @@ class Table(Generic[RowT]):
 
     def to_rows(self, table: pa.Table) -> list[RowT]:
         """The rows of an Arrow table that has this table's columns, or some of them."""
-        return cast("list[RowT]", table.to_pylist(maps_as_pydicts="strict"))
+        names, columns = table.column_names, map(cells_in, table.columns)
+        return cast(
+            "list[RowT]", [dict(zip(names, row, strict=True)) for row in zip(*columns, strict=True)]
+        )
+
+
+def cells_in(column: pa.ChunkedArray) -> list[Any]:
+    """A column as plain values."""
+    if column.null_count == len(column):
+        return [None] * len(column)
+    return cast(
+        "list[Any]",
+        column.to_pylist(maps_as_pydicts="strict" if "map<" in str(column.type) else None),
+    )
 
 
 def picked(row: RowT, *names: str) -> RowT:

@@ -78,6 +78,13 @@ class Log:
         """The seconds between the end of each reading's hold and the next reading."""
         return np.diff(self.seconds) - self.weights[:-1]
 
+    def held_through(self, readings: IntArray) -> Array:
+        """The valid seconds up to the end of each of some `readings`, which never fall."""
+        stops, which = np.unique(readings + 1, return_inverse=True)
+        return np.cumsum(np.add.reduceat(self.weights[: stops[-1]], np.append(0, stops[:-1])))[
+            which
+        ]
+
     def held_until(self, reading: int) -> pd.Timestamp:
         """When a reading's hold ends; never after the last row."""
         hold = pd.Timedelta(seconds=self.weights[reading]).as_unit(self.times.unit)

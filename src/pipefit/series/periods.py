@@ -41,5 +41,5 @@ def periods_of(log: Log, period: str, first_month: int = 0) -> Periods:
     edges = np.searchsorted(log.seconds, bounds)
     previous = np.maximum(edges - 1, 0)
     overhang = log.seconds[previous] + log.weights[previous] - bounds
-    elapsed = np.cumsum(log.weights)[previous] - np.clip(overhang, 0, log.weights[previous])
+    elapsed = log.held_through(previous) - np.clip(overhang, 0, log.weights[previous])
     return Periods(starts[:-1], bounds, edges, np.diff(elapsed))

@@ -10,14 +10,18 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.fft import irfft, next_fast_len, rfft
 from scipy.special import eval_hermitenorm, factorial, ndtri
 
 from pipefit.arrays import Array
 from pipefit.laws.estimation.grouped_data import Cells
 from pipefit.laws.families.parametric import normal_logpdf
 from pipefit.laws.sample import Sample
-from pipefit.series.sampling.dependence import correlation_time, weighted_size, without_bursts
+from pipefit.series.sampling.dependence import (
+    correlation_time,
+    lagged_products,
+    weighted_size,
+    without_bursts,
+)
 
 ORDERS = np.arange(1, 25)
 _NORMS = np.sqrt(factorial(ORDERS))
@@ -64,21 +68,25 @@ def information(sample: Sample, cells: Cells) -> Information:
     edges = ndtri(cells.cumulative)
     cell_scores = -np.diff(np.exp(normal_logpdf(edges))) / np.maximum(cells.shares, 1e-12)
     cell_scores = np.clip(cell_scores, -6, 6)
-    scores = np.interp(values, cells.points, cell_scores)
-    products = _lagged_products(scores - scores.mean())
+    if cells.members is not None and values is sample.values:
+        scores = cell_scores[cells.members]
+    else:
+        scores = np.interp(values, cells.points, cell_scores)
+    scores -= scores.sum() / n
+    products = lagged_products(scores)
     rho = products[1:] / (products[0] or 1.0)
     if cells.step and len(cells) < _FINE:
         rho = _before_rounding(rho, edges[1:-1], cell_scores, cells.shares)
 
     # The variance of a weighted mean sums rho over all pairs, by the product of their weights.
     lags = np.flatnonzero(np.abs(rho) > _FAINT)
-    pairs = (n - 1 - lags) / n**2 if weights is None else _lagged_products(weights)[lags + 1]
+    pairs = (n - 1 - lags) / n**2 if weights is None else lagged_products(weights)[lags + 1]
     level = np.rint((rho[lags] + 1) * (len(_LEVELS) // 2)).astype(np.int64)
     excess = 2 * _POWERS @ np.bincount(level, pairs, len(_LEVELS))
     # Over all lags, the squares of the estimate's own noise would double the sum for k = 2.
     first_run = lags == np.arange(len(lags))
     excess[1] = 2 * pairs[first_run] @ rho[lags[first_run]] ** 2
-    time = correlation_time(scores)
+    time = correlation_time(scores, products)
     of_mean = min(n / time if weights is None else weighted_size(weights, time), size)
     # Taking out the mean hides the slowest swings, the more so the shorter the record. The
     # constant was set by simulation.
@@ -90,8 +98,8 @@ def information(sample: Sample, cells: Cells) -> Information:
 
 def hermite_integrals(z: Array) -> Array:
     """For each of the scores `z`, E[h(Z); Z > z] of the unit Hermite polynomials h of `ORDERS`."""
-    z = np.clip(z, -10, 10)[:, None]
-    return np.asarray(eval_hermitenorm(ORDERS - 1, z) * np.exp(normal_logpdf(z)) / _NORMS)
+    z = np.minimum(np.maximum(z, -10), 10)[:, None]
+    return np.asarray(eval_hermitenorm(ORDERS - 1, z) * (np.exp(normal_logpdf(z)) / _NORMS))
 
 
 def _before_rounding(rho: Array, edges: Array, cell_scores: Array, shares: Array) -> Array:
@@ -101,11 +109,3 @@ def _before_rounding(rho: Array, edges: Array, cell_scores: Array, shares: Array
     rest = max(float(shares @ cell_scores**2 - parts.sum()), 0.0)
     seen = parts @ _POWERS + rest * np.maximum(_LEVELS, 0.0) ** (4 * len(ORDERS))
     return np.interp(rho, np.maximum.accumulate(seen / seen[-1]), _LEVELS)
-
-
-def _lagged_products(x: Array) -> Array:
-    """The sum of x[i] * x[i + lag], for lags up to half the length."""
-    most = len(x) // 2
-    length = next_fast_len(len(x) + most + 1, real=True)
-    spectrum = rfft(x, length)
-    return np.asarray(irfft(spectrum.real**2 + spectrum.imag**2, length)[: most + 1])

@@ -21,6 +21,8 @@ _EXTREMES = 50
 # Sorting would be nine tenths of the work of fitting a larger sample.
 _SORTED_WHOLE = 50_000
 _SLICES = 16_384
+# Values that differ by less than this share of a step differ only by the floats' own rounding.
+_ON_GRID = 1e-8
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,6 +42,8 @@ class Cells:
     inner_edges: Array | None = None
     # Beyond these, values are censored, and only their number is known.
     seen: tuple[float, float] | None = None
+    # The cell of each of the sample's values, if all of them lie on the grid.
+    members: np.ndarray | None = None
 
     def __len__(self) -> int:
         return len(self.points)
@@ -99,13 +103,14 @@ def cells_of(sample: Sample) -> Cells:
 
 def _rounded(x: Array, weights: Array | None, step: float) -> Cells:
     """Cells on the grid through the commonest level; a stray value joins the cell it lies in."""
-    levels, counts = np.unique(x[:: len(x) // 500 | 1], return_counts=True)
-    origin = levels[counts.argmax()]
+    some = np.sort(x[:: len(x) // 500 | 1])
+    origin = some[(np.searchsorted(some, some, "right") - np.arange(len(some))).argmax()]
     offsets = x - origin
     index = np.rint(offsets / step).astype(np.int64)
-    least, span = index.min(), np.ptp(index)
-    if span < 4 * len(x):
-        steps, index = least + np.arange(span + 1), index - least
+    least = index.min()
+    if (span := index.max() - least) < 4 * len(x):
+        steps = least + np.arange(span + 1)
+        index -= least
     else:
         steps, index = np.unique(index, return_inverse=True)
     totals = np.bincount(index, weights)
@@ -113,7 +118,12 @@ def _rounded(x: Array, weights: Array | None, step: float) -> Cells:
     used = totals > 0
     lower, upper = (origin + (steps[used] + side) * step for side in (-0.5, 0.5))
     means = origin + sums[used] / totals[used]
-    return Cells(lower, upper, means, totals[used] / totals.sum(), step)
+    members = (np.cumsum(used) - 1).astype(np.int32)[index]
+    del index
+    np.subtract(x, means[members], out=offsets)
+    on_grid = max(offsets.max(), -offsets.min()) < _ON_GRID * step
+    shares = totals[used] / totals.sum()
+    return Cells(lower, upper, means, shares, step, members=members if on_grid else None)
 
 
 def _distinct(x: Array, weights: Array | None) -> Array:

@@ -125,7 +125,10 @@ class Search:
         cells = self._cells
         reach, table = _table(kernel)
         centres, owners = mirrored(cells.centres, reach * widths, *self._bounds)
-        return _spread(centres, owners, widths, kept, own, cells.starts, cells.ends, reach, table)
+        heights = _spread(centres, owners, widths, cells.starts, cells.ends, reach, table)
+        density = heights.T @ kept
+        density[:, 0] -= heights.diagonal() * own
+        return density
 
     def _square_root_law(self, pilot: _Smoothing) -> Array:
         """Abramson's factors: as the pilot density to the power -1/2, with geometric mean 1."""
@@ -174,23 +177,20 @@ def _spread(
     centres: Array,
     owners: IntArray,
     widths: Array,
-    kept: Array,
-    own: Array,
     starts: Array,
     ends: Array,
     reach: float,
     table: Array,
 ) -> Array:
-    """The mean density over each cell, for each column of `kept`, less the cell's `own` weight."""
-    density = np.zeros(kept.shape)
+    """A row for each cell's kernel, with its images: its mean density over every cell."""
+    heights = np.zeros((len(starts), len(starts)))
     for source in range(len(centres)):
         owner = owners[source]
         left = centres[source] - reach * widths[owner]
         rate = _TABLE_SIZE / (2 * reach * widths[owner])
-        for cell in range(len(starts)):
+        row = heights[owner]
+        for cell in range(np.searchsorted(ends, left), len(starts)):
             first, last = (starts[cell] - left) * rate, (ends[cell] - left) * rate
-            if last < 0:
-                continue
             if first >= _TABLE_SIZE:
                 break
             # A cell of one unrounded value has no length; a sliver gives its density.
@@ -203,9 +203,5 @@ def _spread(
                 + (high - j) * (table[j + 1] - table[j])
                 - (low - i) * (table[i + 1] - table[i])
             )
-            height = mass * rate / (last - first)
-            for block in range(kept.shape[1]):
-                density[cell, block] += height * kept[owner, block]
-            if cell == owner:
-                density[cell, 0] -= height * own[owner]
-    return density
+            row[cell] += mass * rate / (last - first)
+    return heights

@@ -287,6 +287,9 @@ class KernelLaw(Law):
     def _moments(self) -> tuple[float, float]:
         """By Gauss's rule on each half of each kernel, as far as it lies between the bounds."""
         parts = self._below
+        if len(parts.centres) == len(self._centres):  # no kernel reaches a bound
+            mean = float(parts.shares @ parts.centres)
+            return mean, math.sqrt(parts.shares @ ((parts.centres - mean) ** 2 + parts.widths**2))
         nodes, masses = np.polynomial.legendre.leggauss(48)
         ends = [(end - parts.centres) / parts.widths for end in (parts.lower, parts.upper)]
         cuts = np.clip(parts.kernel.reach * np.array([[-1.0], [0.0], [1.0]]), *ends)[..., None]

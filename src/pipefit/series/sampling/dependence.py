@@ -1,6 +1,7 @@
 """How much readings in a row repeat each other."""
 
 import numpy as np
+from scipy.fft import irfft, rfft
 
 from pipefit.arrays import Array
 
@@ -17,11 +18,30 @@ def block_means(values: Array, length: int) -> Array:
     return values[: len(values) // length * length].reshape(-1, length).mean(axis=1)
 
 
-def correlation_time(values: Array) -> float:
+def lagged_products(x: Array) -> Array:
+    """The sum of x[i] * x[i + lag], for lags up to half the length."""
+    most = len(x) // 2
+    # Few distinct lengths, so that the transform's plans are reused: 4 to 7 times a power of two.
+    grain = 1 << max((len(x) + most).bit_length() - 3, 0)
+    length = ((len(x) + most) // grain + 1) * grain
+    spectrum = rfft(x, length)
+    return np.asarray(irfft(spectrum * spectrum.conj(), length, overwrite_x=True)[: most + 1])
+
+
+def correlation_time(values: Array, products: Array | None = None) -> float:
     """The integrated correlation time of finite `values`, in readings; at least 1.
 
-    So many readings in a row say as much about the mean as one independent reading. The sum of
-    the autocorrelations is cut by Geyer's initial monotone sequence.
+    So many readings in a row say as much about the mean as one independent reading.
+
+    Parameters
+    ----------
+    values : readings in the order of time.
+    products : their `lagged_products` about the mean, if the caller has them already.
+
+    References
+    ----------
+    Geyer (1992), Statistical Science 7, for the initial monotone sequence that cuts the sum of
+    the autocorrelations; Wolff (2004), Comput. Phys. Commun. 156, for the bias.
     """
     values = np.asarray(values, dtype=float)
     if len(values) < 4 or values.min() == values.max():
@@ -29,14 +49,15 @@ def correlation_time(values: Array) -> float:
     length = -(-len(values) // _MOST_BLOCKS)
     means = block_means(values, length)
     count = len(means)
-    size = 1 << (count + count // 2).bit_length()
-    spectrum = np.fft.rfft(means - means.mean(), size)
-    covariance = np.fft.irfft(spectrum.real**2 + spectrum.imag**2, size)[: count // 4 * 2] / count
+    if products is None or length > 1:
+        products = lagged_products(means - means.sum() / count)
+    covariance = products[: count // 4 * 2] / count
     pairs = np.maximum(np.minimum.accumulate(covariance[::2] + covariance[1::2]), 0.0)
     # Taking out the mean lowers every covariance; this is Wolff's first-order correction.
     lags = max(4 * int(np.count_nonzero(pairs)) - 3, 1)
     long_run = (2 * pairs.sum() - covariance[0]) * (1 + lags / count)
-    return float(np.clip(length * long_run / values.var(), 1.0, len(values)))
+    variance = covariance[0] if length == 1 else values.var()
+    return float(min(max(length * long_run / variance, 1.0), len(values)))
 
 
 def without_bursts(values: Array, weights: Array) -> tuple[Array, Array]:
