@@ -28,7 +28,7 @@ PARSE = "import sys, pyarrow.csv as c\nfor name in sys.argv[1:]: c.read_csv(name
 def write_tag(path: Path, tag: int, n: int) -> None:
     """About 250 levels a year, with rounded AR(1) noise."""
     random = np.random.default_rng(tag)
-    lengths = random.integers(1100, 3100, 400)
+    lengths = random.integers(1100, 3100, 400 * -(-n // (YEAR + 30 * DAY)))
     levels = [5.0]
     for step in random.uniform(0.08, 0.3, len(lengths) - 1):
         levels.append(levels[-1] + step * np.sign(random.normal(5.0 - levels[-1], 0.3)))

@@ -9,8 +9,8 @@ import numpy as np
 from scipy.special import ndtr, ndtri
 
 from pipefit.arrays import Array
+from pipefit.laws.estimation.grouped_data import Cells
 from pipefit.laws.sample import Sample
-from pipefit.readers.parsing.text import Cells
 
 _MOST_BINS = 70
 _MOST_POINTS = 80

@@ -6,6 +6,9 @@ import json
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
+import pyarrow as pa
+import pyarrow.compute as pc
+
 from pipefit.pipeline.records import (
     PLAN,
     REGISTERED,
@@ -71,14 +74,18 @@ def describe_outcome(
     space = Workspace(work)
     plan = space.get(PLAN)
     snapshot = Snapshot.current(space.project.processed)
-    sources = {row["file"]: row for row in snapshot.rows(SOURCES)} if snapshot else {}
+    every = snapshot.read(SOURCES) if snapshot else SOURCES.arrow.empty_table()
+    files, told = every["file"].to_pylist(), every["message"].is_valid()
+    if read:
+        told = pc.or_(told, pc.is_in(every["file"], pa.array(read, pa.string())))
+    sources = {row["file"]: row for row in SOURCES.to_rows(every.filter(told))}
     columns = ["series_id", "error", "conflicts", "notes", "warnings"]
     series = {r["series_id"]: r for r in snapshot.rows(SERIES, None, columns)} if snapshot else {}
     settings = load_settings(space.project.settings_file)
     warnings = [
         *notes,
         *plan["notes"],
-        *unmatched_entries(settings, [*plan["present"], *sources], list(series)),
+        *unmatched_entries(settings, [*plan["present"], *files], list(series)),
     ]
     if snapshot is None:
         return Outcome(None, warnings=warnings)

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from typing import Generic, TypedDict, TypeVar
 
 from pipefit.schemas.laws import LawRow
-from pipefit.schemas.provenance import PieceRow, SeriesRow, SourceRow
+from pipefit.schemas.provenance import Identity, PieceRow, SeriesRow, SourceRow
 from pipefit.terms import Action, Null, Verdict
 
 T = TypeVar("T")
@@ -25,13 +25,14 @@ class Plan:
 class Planned(TypedDict):
     """The plan in full. `base` is the snapshot to build on, and `present` the files in data/raw.
 
-    `to_mend` has the new hints of files that are gone, and `accepted` the series to get a new
-    baseline. With `force`, every series is fitted anew.
+    `sources` has only the rows that differ from the base's, and None for one that goes. `to_mend`
+    has the new hints of files that are gone, and `accepted` the series to get a new baseline.
+    With `force`, every series is fitted anew.
     """
 
     action: Action
     base: str | None
-    sources: dict[str, SourceRow]
+    sources: dict[str, SourceRow | None]
     present: list[str]
     batches: int
     renamed: dict[str, str]
@@ -68,11 +69,12 @@ class Ingested(TypedDict, total=False):
 
 
 class Registered(TypedDict):
-    """The files and pieces that now count, the series as they were, and which of them are `due`."""
+    """What names each series that now counts, and which are `due`.
 
-    sources: dict[str, SourceRow]
-    pieces: dict[str, list[PieceRow]]
-    series: dict[str, SeriesRow]
+    The workspace holds the new table of sources, and the pieces of each series.
+    """
+
+    series: dict[str, Identity]
     due: list[str]
     read: list[str]
     notes: list[str]
@@ -85,7 +87,6 @@ class SeriesJob(TypedDict):
     """
 
     row: SeriesRow
-    pieces: list[PieceRow]
     last: SeriesRow | None
     base: str | None
     routes_differ: bool

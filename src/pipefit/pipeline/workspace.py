@@ -15,6 +15,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import cast
 
+import pyarrow as pa
+
 from pipefit.pipeline.records import Slot, T
 from pipefit.project import Project
 from pipefit.store.commit import recover
@@ -40,6 +42,16 @@ class Workspace:
 
     def get(self, slot: Slot[T]) -> T:
         return cast("T", json.loads(self.path(slot.name).read_bytes()))
+
+    def put_table(self, name: str, table: pa.Table) -> None:
+        """For rows that may be many: Arrow hands them on at no cost for each."""
+        stream = pa.BufferOutputStream()
+        with pa.ipc.new_stream(stream, table.schema) as writer:
+            writer.write_table(table)
+        self.put_bytes(name, stream.getvalue())
+
+    def get_table(self, name: str) -> pa.Table:
+        return pa.ipc.open_stream(self.path(name).read_bytes()).read_all()
 
     def path(self, name: str) -> Path:
         return Path(self.folder, name)

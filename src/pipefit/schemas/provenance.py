@@ -61,6 +61,7 @@ class PieceRow(Identity, total=False):
     hints: Annotated[str, "The hints that it was read with, as JSON."]
     part: Annotated[str, "The file in `readings/` that holds them."]
     row_group: Annotated[int, "Their row group in that file."]
+    first_row: Annotated[int | Null, "Where they start in it, if they share it with other pieces."]
     digest: Annotated[str, "A hash of the readings."]
     n: Annotated[int, "The number of rows."]
     binned: Annotated[bool, "Whether the rows are a histogram's bins."]
@@ -126,7 +127,10 @@ class _Reading(TypedDict, total=False):
 
 
 class ReadingRow(_Reading, Attributes, total=False):
-    """The readings of one raw file, one row group a series. Unused columns are left out."""
+    """The readings of a raw file, or of many small ones; a row group holds one series.
+
+    Unused columns are left out.
+    """
 
     censored: Annotated[str | Null, "below or above, where the value is only a limit."]
     computed: Annotated[bool | Null, "Whether pipefit worked it out, from a curve or a force."]

@@ -8,7 +8,6 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from itertools import compress
 from pathlib import Path
 
 import numpy as np
@@ -20,7 +19,7 @@ from pipefit.quantities import METAL_LOSS
 from pipefit.readers.context import listing
 from pipefit.readers.specimens.inspections import latest
 from pipefit.schemas.provenance import PieceRow
-from pipefit.store.parts import read_piece
+from pipefit.store.parts import adjoined, read_piece
 from pipefit.store.repeats import SAME, Repeats, is_named
 
 
@@ -39,7 +38,8 @@ def by_rank(pieces: Sequence[PieceRow]) -> list[PieceRow]:
 def merge_pieces(processed: Path, pieces: Sequence[PieceRow]) -> Merged:
     """The readings of one series."""
     pieces = by_rank(pieces)
-    tables = [_filled(read_piece(processed, p, lines=p["first_us"] is None)) for p in pieces]
+    runs = adjoined(pieces)
+    tables = [_filled(read_piece(processed, p, lines=p["first_us"] is None)) for p in runs]
     forms = {(piece["quantity"], piece["binned"]): piece["file"] for piece in pieces}
     if len(forms) > 1:
         raise InputError(
@@ -51,9 +51,9 @@ def merge_pieces(processed: Path, pieces: Sequence[PieceRow]) -> Merged:
         notes = tuple(f"The histogram in {files[-1]} replaces that in {f}." for f in files[:-1])
         return Merged(tables[-1].to_pandas(), notes=notes)
     if pieces[0]["first_us"] is not None:
-        _check_depths(files, tables)
-        tables, notes = _by_one_convention(pieces, tables)
-        merged = _merge_in_time(files, tables)
+        _check_depths([run["file"] for run in runs], tables)
+        tables, notes = _by_one_convention(pieces, runs, tables)
+        merged = _merge_in_time(pieces, tables)
         return replace(merged, notes=(*notes, *merged.notes))
     if pieces[0]["quantity"] in METAL_LOSS:
         frames = {
@@ -87,7 +87,7 @@ def _check_depths(files: Sequence[str], tables: Sequence[pa.Table]) -> None:
 
 
 def _by_one_convention(
-    pieces: Sequence[PieceRow], tables: Sequence[pa.Table]
+    pieces: Sequence[PieceRow], runs: Sequence[PieceRow], tables: Sequence[pa.Table]
 ) -> tuple[list[pa.Table], tuple[str, ...]]:
     """A file whose quality codes are all 0 cannot show what 0 means. The series' others can."""
     shown = {piece["quality_zero"]: piece["file"] for piece in pieces}
@@ -96,20 +96,20 @@ def _by_one_convention(
             f"{shown['unclear']} has only the quality code 0, which is good in OPC UA and bad in "
             'OPC DA and Ignition. Set `quality` to "opc_ua", "opc_da" or "ignition".'
         )
-    unsure = [piece["quality_zero"] in ("likely_good", "unclear") for piece in pieces]
-    if "bad" not in shown or "good" in shown or not any(unsure):
+    unsure = ("likely_good", "unclear")
+    if "bad" not in shown or "good" in shown or shown.keys().isdisjoint(unsure):
         return list(tables), ()
     blanked = [
         pa.table({"time": table["time"], "value": pa.nulls(len(table), pa.float64())})
-        if doubted
+        if run["quality_zero"] in unsure
         else table
-        for table, doubted in zip(tables, unsure, strict=True)
+        for table, run in zip(tables, runs, strict=True)
     ]
-    files = listing(piece["file"] for piece in compress(pieces, unsure))
+    files = listing(piece["file"] for piece in pieces if piece["quality_zero"] in unsure)
     return blanked, (f"Quality code 0 is bad, as {shown['bad']} shows, so {files} is left out.",)
 
 
-def _merge_in_time(files: Sequence[str], tables: Sequence[pa.Table]) -> Merged:
+def _merge_in_time(pieces: Sequence[PieceRow], tables: Sequence[pa.Table]) -> Merged:
     frame = pa.concat_tables(tables, promote_options="default").to_pandas()
     time, value = frame["time"].array.asi8, frame["value"].to_numpy()
     if (time[1:] > time[:-1]).all():
@@ -126,9 +126,9 @@ def _merge_in_time(files: Sequence[str], tables: Sequence[pa.Table]) -> Merged:
     if not differ.all():
         notes.append(f"{np.sum(~differ):,} readings stand in more than one file, and count once.")
     if conflicts:
-        ends = np.cumsum([len(table) for table in tables])
+        ends = np.cumsum([piece["n"] for piece in pieces])
         kept, lost = (
-            f"{value[row]:.7g} from {files[np.searchsorted(ends, row, 'right')]}"
+            f"{value[row]:.7g} from {pieces[np.searchsorted(ends, row, 'right')]['file']}"
             for row in (beaten_by[differ][0], losers[differ][0])
         )
         notes.append(

@@ -3,7 +3,10 @@
 from __future__ import annotations
 
 import hashlib
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
+from functools import lru_cache
 from pathlib import Path
 
 import numpy as np
@@ -12,6 +15,10 @@ import pyarrow.compute as pc
 
 from pipefit.schemas.provenance import READINGS, PieceRow
 from pipefit.store.files import DamagedError, open_parquet, open_writer, reading, replacing
+
+# Opening a row group costs as much as reading 10,000 rows of it. These bound that cost, and
+# what a compaction has to write anew.
+_MOST_SMALL_GROUPS, _ROWS_OF_A_FULL_GROUP = 48, 250_000
 
 
 def digest(table: pa.Table) -> str:
@@ -61,21 +68,89 @@ def write_part(processed: Path, series: Sequence[tuple[PieceRow, pa.Table]]) -> 
         for group, (row, table) in enumerate(series):
             ids = pa.repeat(row["series_id"], len(table))
             writer.write_table(pa.table([ids, *table.columns], schema=schema), len(table))
-            pieces.append({**row, **contents[group], "part": part, "row_group": group})
+            pieces.append(
+                {**row, **contents[group], "part": part, "row_group": group, "first_row": None}
+            )
     return pieces
 
 
 def read_piece(processed: Path, piece: PieceRow, lines: bool = True) -> pa.Table:
     path = processed / "readings" / piece["part"]
     try:
-        with open_parquet(path) as file, reading(path):
-            names = [name for name in file.schema_arrow.names[1:] if lines or name != "line"]
-            return file.read_row_group(piece["row_group"], names)
+        if (first := piece.get("first_row")) is None:
+            return _row_group(path, piece["row_group"], lines)
+        with reading(path):
+            changed = path.stat().st_ctime_ns
+        return _shared_group(path, piece["row_group"], lines, changed).slice(first, piece["n"])
     except DamagedError as error:
         raise DamagedError(
             f"{error} It holds readings of {piece['file']}, which must then be in data/raw; or "
             "`pipefit forget` that file."
         ) from error
+
+
+def _row_group(path: Path, group: int, lines: bool) -> pa.Table:
+    with open_parquet(path) as file, reading(path):
+        names = [name for name in file.schema_arrow.names[1:] if lines or name != "line"]
+        return file.read_row_group(group, names)
+
+
+@lru_cache(maxsize=2)
+def _shared_group(path: Path, group: int, lines: bool, changed: int) -> pa.Table:
+    return _row_group(path, group, lines)
+
+
+def adjoined(pieces: Sequence[PieceRow]) -> list[PieceRow]:
+    """The pieces, with those that follow each other in one row group taken as one, to be read."""
+    runs: list[PieceRow] = []
+    place = None
+    for piece in pieces:
+        first = piece.get("first_row")
+        own = piece["part"], piece["row_group"], piece.get("quality_zero")
+        if first is not None and place == (own, first):
+            runs[-1]["n"] += piece["n"]
+        else:
+            runs.append(piece.copy())
+        place = None if first is None else (own, first + piece["n"])
+    return runs
+
+
+def compacted(processed: Path, pieces: Sequence[PieceRow]) -> list[PieceRow]:
+    """A log's pieces, in the same order. If many are stored in small row groups, those are joined.
+
+    The old files stay for the snapshots that name them, so a kill at any moment loses nothing.
+    """
+    sizes: Counter[tuple[str, int]] = Counter()
+    for piece in pieces:
+        sizes[piece["part"], piece["row_group"]] += piece["n"]
+    small = {group for group, rows in sizes.items() if rows < _ROWS_OF_A_FULL_GROUP}
+    if len(small) <= _MOST_SMALL_GROUPS or pieces[0]["first_us"] is None:
+        return list(pieces)
+    moved = list(pieces)
+    waiting: dict[tuple[object, ...], dict[int, pa.Table]] = defaultdict(dict)
+    rows: Counter[tuple[object, ...]] = Counter()
+
+    def write(tables: dict[int, pa.Table]) -> None:
+        [whole] = write_part(processed, [(pieces[0], pa.concat_tables(tables.values()))])
+        first = 0
+        for at, table in tables.items():
+            moved[at] = {**moved[at], "part": whole["part"], "row_group": 0, "first_row": first}
+            first += len(table)
+
+    for at, piece in enumerate(pieces):
+        if (piece["part"], piece["row_group"]) in small:
+            with suppress(DamagedError):  # it stays as it is, and its series fails with the cause
+                table = read_piece(processed, piece)
+                depth = table["depth"][0].as_py() if "depth" in table.column_names else None
+                alike = (*table.column_names, depth)
+                waiting[alike][at] = table
+                rows[alike] += len(table)
+                if rows[alike] >= _ROWS_OF_A_FULL_GROUP:
+                    write(waiting.pop(alike))
+                    del rows[alike]
+    for tables in waiting.values():
+        write(tables)
+    return moved
 
 
 def outside(processed: Path, pieces: Iterable[PieceRow], first: int, last: int) -> list[PieceRow]:

@@ -19,9 +19,8 @@ Place = tuple[str | None, int | None]
 def place_of(processed: Path, pieces: Sequence[PieceRow], time: datetime) -> Place:
     """The file and the line of the reading at `time`. Format 1 began without lines."""
     instant = pa.scalar(time, pa.timestamp("us", "UTC"))
-    for piece in reversed(by_rank(pieces)):
-        if piece["first_us"] <= instant.value <= piece["last_us"]:
-            found = (pc.field("time") == instant) & pc.field("value").is_valid()
-            for row in read_piece(processed, piece).filter(found).to_pylist():
-                return piece["file"], row.get("line")
+    micros, found = instant.value, (pc.field("time") == instant) & pc.field("value").is_valid()
+    for piece in reversed(by_rank([p for p in pieces if p["first_us"] <= micros <= p["last_us"]])):
+        for row in read_piece(processed, piece).filter(found).to_pylist():
+            return piece["file"], row.get("line")
     return None, None

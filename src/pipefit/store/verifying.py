@@ -33,6 +33,8 @@ from pipefit.store.snapshots import (
 # Every eighth stored quantile is enough to tell a law from another.
 _PROBES = slice(40, -40, 8)
 
+_PLACED = ("file", "part", "row_group", "first_row", "n", "digest")
+
 log = logging.getLogger(__name__)
 
 
@@ -65,18 +67,21 @@ def verify_database(project: str | os.PathLike[str]) -> Verification:
         with found.noting():
             found.snapshot = _check_current(processed)
         names = snapshots_on_disk(processed)
-        pieces: dict[tuple[str, int], PieceRow] = {}
+        pieces: dict[tuple[str, int, int], PieceRow] = {}
         for name in names:
             found.snapshots += 1
             log.info("Checking snapshots: %d of %d", found.snapshots, len(names))
             with found.noting():
                 snapshot = Snapshot(processed, name)
                 snapshot.check()
-                pieces |= {(p["part"], p["row_group"]): p for p in snapshot.rows(PIECES)}
+                pieces |= {
+                    (p["part"], p["row_group"], p["first_row"] or 0): p
+                    for p in snapshot.rows(PIECES, columns=_PLACED)
+                }
                 if name == found.snapshot:
                     _check_laws(snapshot, found)
         log.info("Checking readings")
-        for piece in pieces.values():
+        for _, piece in sorted(pieces.items()):
             with found.noting():
                 if digest(read_piece(processed, piece)) != piece["digest"]:
                     raise DamagedError(

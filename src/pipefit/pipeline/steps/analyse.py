@@ -17,7 +17,7 @@ from pipefit.errors import InputError
 from pipefit.pipeline.records import ANALYSED, JOB, Analysed, SeriesJob, results_file
 from pipefit.pipeline.workspace import Workspace
 from pipefit.schemas.catalog import RESULT_TABLES
-from pipefit.schemas.provenance import SeriesRow
+from pipefit.schemas.provenance import PIECES, PieceRow, SeriesRow
 from pipefit.schemas.table import picked
 from pipefit.schemas.timeseries import OPERATION
 from pipefit.series.sampling.weights import HOLD_ON_CHANGE, longest_hold
@@ -32,6 +32,10 @@ from pipefit.version import VERSION
 
 # The latest readings show how often a log is now written.
 _RECENT = 2000
+_MERGED_BY = [
+    *("file", "sha256", "digest", "quantity", "binned", "quality_zero"),
+    *("part", "row_group", "first_row", "n", "first_us", "last_us"),
+]
 
 log = logging.getLogger(__name__)
 
@@ -47,8 +51,11 @@ def analyse_one(work: str, series_id: str) -> None:
     row: SeriesRow = {**job["row"], "pipefit_version": VERSION, "error": None}
     row["baseline"] = None if job["rebased"] else last.get("baseline")
     fitted = False
+    pieces = PIECES.to_rows(
+        space.get_table(results_file(PIECES.name, series_id)).select(_MERGED_BY)
+    )
     try:
-        merged = merge_pieces(space.project.processed, job["pieces"])
+        merged = merge_pieces(space.project.processed, pieces)
         frame, notes = merged.frame, list(merged.notes)
         if job["routes_differ"]:
             frame = frame.drop(columns="position", errors="ignore")
@@ -64,10 +71,10 @@ def analyse_one(work: str, series_id: str) -> None:
         }
         row |= _last_reading(frame)
         same = row["fitted_from"] == last.get("fitted_from") and not job["afresh"]
-        if same and not _excursion_moved(space, job):
+        if same and not _excursion_moved(space, job, pieces):
             row |= picked(last, "warnings", "pipefit_version")
         else:
-            row["warnings"], row["baseline"] = _fit(space, job, frame, row["baseline"])
+            row["warnings"], row["baseline"] = _fit(space, job, pieces, frame, row["baseline"])
             fitted = True
     except OSError:
         raise
@@ -93,14 +100,18 @@ def _last_reading(frame: pd.DataFrame) -> SeriesRow:
 
 
 def _fit(
-    space: Workspace, job: SeriesJob, frame: pd.DataFrame, baseline: str | None
+    space: Workspace,
+    job: SeriesJob,
+    pieces: list[PieceRow],
+    frame: pd.DataFrame,
+    baseline: str | None,
 ) -> tuple[list[str], str | None]:
     """Leave the series' tables in `space`. Returns its warnings and its baseline."""
     from pipefit.analysis.kinds import analyse_series, judge_drift
 
     row = job["row"]
     data = SeriesData.of(row, frame, *stored_settings(row["settings"]))
-    data = replace(data, place=partial(place_of, space.project.processed, job["pieces"]))
+    data = replace(data, place=partial(place_of, space.project.processed, pieces))
     last, series_id = job["last"], row["series_id"]
     base = Snapshot(space.project.processed, job["base"]) if last and job["base"] else None
     current = last and not last["error"] and last["pipefit_version"] == VERSION
@@ -112,19 +123,16 @@ def _fit(
     baseline = judge_drift(data, findings, baseline, next_snapshot(job["base"]))
     for table in RESULT_TABLES:
         if rows := findings.rows(table):
-            stream = pa.BufferOutputStream()
-            with pa.ipc.new_stream(stream, table.arrow) as writer:
-                writer.write_table(table.from_rows(rows))
-            space.put_bytes(results_file(table.name, series_id), stream.getvalue())
+            space.put_table(results_file(table.name, series_id), table.from_rows(rows))
     return findings.warnings, baseline
 
 
-def _excursion_moved(space: Workspace, job: SeriesJob) -> bool:
+def _excursion_moved(space: Workspace, job: SeriesJob, pieces: list[PieceRow]) -> bool:
     """Whether a reading that the laws name by its file and line now stands elsewhere."""
     processed, series_id = space.project.processed, job["row"]["series_id"]
     rows = Snapshot(processed, job["base"]).rows(OPERATION, series_id) if job["base"] else []
     return any(
-        place_of(processed, job["pieces"], time) != (row["excursion_file"], row["excursion_line"])
+        place_of(processed, pieces, time) != (row["excursion_file"], row["excursion_line"])
         for row in rows
         if (time := row["excursion_time"])
     )

@@ -23,7 +23,6 @@ from pipefit.schemas.provenance import (
     SOURCES,
     LogRow,
     SeriesRow,
-    identity_of,
 )
 from pipefit.schemas.table import Table
 from pipefit.settings import load_settings
@@ -43,29 +42,31 @@ def commit_run(work: str, analysed: bool) -> Outcome:
     plan, register = space.get(PLAN), space.get(REGISTERED)
     processed = space.project.processed
     base = Snapshot(processed, plan["base"]) if plan["base"] else None
-    series, fitted = register["series"], []
+    before = {row["series_id"]: row for row in base.rows(SERIES)} if base else {}
+    series = {key: before.get(key, SeriesRow(**named)) for key, named in register["series"].items()}
+    fitted = []
     for series_id in register["due"]:
         if analysed:
             result = space.get(ANALYSED.of(series_id))
             series[series_id] = result["row"]
             fitted += [series_id] * result["fitted"]
         else:
-            identity: SeriesRow = {**identity_of(register["pieces"][series_id][0])}
-            series[series_id] = {**series.get(series_id, identity), "inputs": None}
-    series = dict(sorted(series.items()))
-    sources = SOURCES.from_rows(row for _, row in sorted(register["sources"].items()))
+            series[series_id]["inputs"] = None
+    sources = space.get_table(SOURCES.name)
+    pieces = [space.get_table(results_file(PIECES.name, key)) for key in series]
+    rows = [SERIES.from_rows([row]) for row in series.values()]
 
     name = next_snapshot(plan["base"])
     tables: dict[str, Iterable[pa.Table]] = {
         SOURCES.name: [sources],
-        SERIES.name: [SERIES.from_rows([row]) for row in series.values()],
-        PIECES.name: (PIECES.from_rows(register["pieces"][key]) for key in series),
+        SERIES.name: rows,
+        PIECES.name: pieces,
     }
     # Nothing is new when the files due were still being written, or a series failed as before.
     provenance: dict[Table[Any], pa.Table] = {
         SOURCES: sources,
-        SERIES: SERIES.from_rows(series.values()),
-        PIECES: PIECES.from_rows(piece for key in series for piece in register["pieces"][key]),
+        SERIES: pa.concat_tables([SERIES.arrow.empty_table(), *rows]),
+        PIECES: pa.concat_tables([PIECES.arrow.empty_table(), *pieces]),
     }
     same = all(t.equals(base.read(key)) if base else not len(t) for key, t in provenance.items())
     if same and not (base and fitted and plan["force"]):
@@ -76,7 +77,7 @@ def commit_run(work: str, analysed: bool) -> Outcome:
             rows = table.arrow.empty_table()
             path = space.path(results_file(table.name, series_id))
             if series_id in fitted and path.exists():
-                rows = pa.ipc.open_stream(path.read_bytes()).read_all()
+                rows = space.get_table(path.name)
             elif series_id not in fitted and base:
                 rows = base.of_series(table, series_id)
             if table is DISTRIBUTIONS:

@@ -22,12 +22,11 @@ def plan_forget(work: str, names: list[str]) -> Plan:
     sources = {row["file"]: row for row in base.rows(SOURCES)} if base else {}
     files = [_source_named(name, sources, space.project) for name in names]
     found = {raw.file: raw for raw in scan(space.project)}
-    for file in dict.fromkeys(files):
-        row = sources.pop(file)
-        if file in found:  # without this mark the next refresh would read it again
-            kept = picked(row, "file", "kind", "section", "hints", "reader_version")
-            sources[file] = {**kept, "sha256": found[file].sha256, "status": "forgotten"}
-    space.put(PLAN, _reading_nothing("forget", base, sources, sorted(found)) | {"forgotten": files})
+    changed: dict[str, SourceRow | None] = dict.fromkeys(files)
+    for file in found.keys() & files:  # without this mark the next refresh would read it again
+        kept = picked(sources[file], "file", "kind", "section", "hints", "reader_version")
+        changed[file] = {**kept, "sha256": found[file].sha256, "status": "forgotten"}
+    space.put(PLAN, _reading_nothing("forget", base, changed, sorted(found)) | {"forgotten": files})
     return Plan(idle=False)
 
 
@@ -42,15 +41,12 @@ def plan_accept(work: str, names: list[str]) -> Plan:
         if not (fitting := [s for s in known if matches(name.removesuffix("/overall"), s)]):
             raise InputError(f"There is no series '{name}'.{nearest(name, known)}")
         accepted += fitting
-    sources = {row["file"]: row for row in base.rows(SOURCES)}
-    space.put(
-        PLAN, _reading_nothing("accept", base, sources, sorted(sources)) | {"accepted": accepted}
-    )
+    space.put(PLAN, _reading_nothing("accept", base, {}, []) | {"accepted": accepted})
     return Plan(idle=not accepted)
 
 
 def _reading_nothing(
-    action: Action, base: Snapshot | None, sources: dict[str, SourceRow], present: list[str]
+    action: Action, base: Snapshot | None, sources: dict[str, SourceRow | None], present: list[str]
 ) -> Planned:
     return Planned(
         action=action,

@@ -6,7 +6,10 @@ An idle refresh ends here, so this module keeps clear of pandas and scipy.
 from __future__ import annotations
 
 import json
+import os
 from collections import defaultdict
+from functools import cache
+from operator import itemgetter
 
 from pipefit.errors import nearest
 from pipefit.pipeline.records import BATCH, PLAN, FileJob, Plan, Planned
@@ -14,7 +17,6 @@ from pipefit.pipeline.steps.scan import RawFile, scan
 from pipefit.pipeline.workspace import Workspace
 from pipefit.readers.hints import Hints
 from pipefit.schemas.provenance import PIECES, SERIES, SOURCES, PieceRow, SourceRow
-from pipefit.schemas.table import picked
 from pipefit.settings import Settings, load_settings, matches
 from pipefit.store.snapshots import Snapshot
 from pipefit.version import METHOD_VERSION, READER_VERSION
@@ -22,6 +24,8 @@ from pipefit.version import METHOD_VERSION, READER_VERSION
 # A task has a cost of its own, so small files travel together.
 _BATCH_BYTES = 8_000_000
 _BATCH_FILES = 100
+# As the readings are stored.
+_BYTES_A_READING = 5
 _PIECE_COLUMNS = ["file", "sha256", "hints", "part", "n", "binned", "last_us"]
 
 
@@ -42,19 +46,21 @@ def plan_refresh(work: str, force: bool = False) -> Plan:
     settings = load_settings(project.settings_file)
     base = Snapshot.current(project.processed)
     before = {row["file"]: row for row in base.rows(SOURCES)} if base else {}
-    parts = {part.name: part for part in (project.processed / "readings").glob("*.parquet")}
+    readings = project.processed / "readings"
+    parts = set(os.listdir(readings)) if readings.is_dir() else set()  # noqa: PTH208
     held: dict[str, list[PieceRow]] = defaultdict(list)
     for piece in base.rows(PIECES, columns=_PIECE_COLUMNS) if base else []:
         held[piece["file"]].append(piece)
 
-    def broken(file: str) -> bool:
-        return any(piece["part"] not in parts for piece in held.get(file, ()))
+    pieces = (piece for own in held.values() for piece in own)
+    broken = {piece["file"] for piece in pieces if piece["part"] not in parts}
+    describe = _Described(settings)
 
     every = scan(project, afresh=force)
-    found = [raw for raw in every if not settings.ignores(raw.file)]
+    found = [raw for raw in every if not describe.ignored(raw.file)]
     present = {raw.file: raw.sha256 for raw in found}
     sources = {
-        file: row if file in present else _rotated_away(row, held[file], settings)
+        file: row if file in present else _rotated_away(row, held[file], describe.section(file))
         for file, row in before.items()
         if file in present or file in held
     }
@@ -67,14 +73,14 @@ def plan_refresh(work: str, force: bool = False) -> Plan:
     to_read: list[FileJob] = []
     renamed = {}
     for raw in found:
-        row = _source_row(raw, settings)
+        row = describe.source_row(raw)
         known = sources.get(raw.file)
         if raw.fault:
             if not (known and known["status"] == "forgotten"):
                 sources[raw.file] = {**row, "status": "refused", "message": raw.fault}
             continue
         forced = force and not (known and known["status"] == "forgotten")
-        if known and _up_to_date(known, row) and not broken(raw.file) and not forced:
+        if known and _up_to_date(known, row) and raw.file not in broken and not forced:
             continue
         earlier = left.pop(raw.sha256, None)
         old = earlier["file"] if earlier and earlier["file"] in held else None
@@ -83,7 +89,7 @@ def plan_refresh(work: str, force: bool = False) -> Plan:
         elif (
             earlier
             and old
-            and not (known or old in present or broken(old) or force)
+            and not (known or old in present or old in broken or force)
             # A histogram's series is named after its file, so a new name means a new series.
             and not held[old][0]["binned"]
             and _agree(earlier, row, "kind", "section", "hints", "reader_version")
@@ -102,7 +108,7 @@ def plan_refresh(work: str, force: bool = False) -> Plan:
             )
 
     notes = [f"{old} was renamed to {new}." for old, new in renamed.items()]
-    gone = {file: _hints(file, settings) for file in sources if file not in present}
+    gone = {file: describe.hints(file) for file in sources if file not in present}
     # Each new set of hints is tried once on the stored readings; the source's row then has it.
     to_mend = {file: hints for file, hints in gone.items() if sources[file]["hints"] != hints}
     sources |= {file: {**sources[file], "hints": hints} for file, hints in to_mend.items()}
@@ -113,6 +119,11 @@ def plan_refresh(work: str, force: bool = False) -> Plan:
             "other hints than those now set, and no longer in data/raw. If the old hints were "
             "wrong, put the files back, or `pipefit forget` them."
         )
+    changed: dict[str, SourceRow | None] = dict.fromkeys(before.keys() - sources.keys())
+    for file, row in sources.items():
+        known = before.get(file)
+        if row is not known and not (known and _agree(known, row, *row)):
+            changed[file] = row
     batches = _batches(to_read)
     for number, batch in enumerate(batches):
         space.put(BATCH.of(number), batch)
@@ -121,7 +132,7 @@ def plan_refresh(work: str, force: bool = False) -> Plan:
         Planned(
             action="refresh",
             base=base.name if base else None,
-            sources=sources,
+            sources=changed,
             present=sorted(raw.file for raw in every),
             force=force,
             to_mend=to_mend,
@@ -132,33 +143,58 @@ def plan_refresh(work: str, force: bool = False) -> Plan:
             notes=notes,
         ),
     )
-    unchanged = sources.keys() == before.keys() and all(
-        _agree(before[file], row, *row) for file, row in sources.items()
-    )
-    if (
-        unchanged
-        and not to_read
-        and not (force and base)
-        and not (base and _laws_outdated(base, settings))
-    ):
+    if not (changed or to_read or (base and (force or _laws_outdated(base, settings)))):
         return Plan(idle=True)
     size = sum(job["signature"][0] for job in to_read)
-    size += sum(part.stat().st_size for part in parts.values())
+    size += _BYTES_A_READING * sum(piece["n"] for own in held.values() for piece in own)
     return Plan(False, list(range(len(batches))), size)
 
 
-def _hints(file: str, settings: Settings) -> str:
-    hints = Hints(**settings.hints_for(file)).model_dump(exclude_none=True)
-    return json.dumps(hints, sort_keys=True, ensure_ascii=False)
+class _Described:
+    """What the settings say of each file. It is worked out once for files that they treat alike."""
+
+    def __init__(self, settings: Settings) -> None:
+        self._settings = settings
+        self._alike: dict[tuple[object, ...], tuple[bool, str, str]] = {}
+        self._of = cache(self._look_up)
+
+    def _look_up(self, file: str) -> tuple[bool, str, str]:
+        settings = self._settings
+        key = (file.rpartition("/")[0], *(matches(entry.match, file) for entry in settings.source))
+        if key not in self._alike:
+            hints = Hints(**settings.hints_for(file)).model_dump(exclude_none=True)
+            text = json.dumps(hints, sort_keys=True, ensure_ascii=False)
+            self._alike[key] = settings.ignores(file), settings.section_of(file), text
+        return self._alike[key]
+
+    def ignored(self, file: str) -> bool:
+        return self._of(file)[0]
+
+    def section(self, file: str) -> str:
+        return self._of(file)[1]
+
+    def hints(self, file: str) -> str:
+        return self._of(file)[2]
+
+    def source_row(self, raw: RawFile) -> SourceRow:
+        _, section, hints = self._of(raw.file)
+        return {
+            "file": raw.file,
+            "kind": raw.kind,
+            "section": section if raw.kind else "",
+            "sha256": raw.sha256,
+            "hints": hints,
+            "reader_version": READER_VERSION,
+        }
 
 
 def _latest(pieces: list[PieceRow]) -> PieceRow:
     return max(pieces, key=lambda piece: piece["last_us"] or 0)
 
 
-def _rotated_away(row: SourceRow, pieces: list[PieceRow], settings: Settings) -> SourceRow:
+def _rotated_away(row: SourceRow, pieces: list[PieceRow], section: str) -> SourceRow:
     """The row of a file that is gone. One that was refused at the last stands as it was read."""
-    row = {**row, "section": settings.section_of(row["file"])}
+    row = row if row["section"] == section else {**row, "section": section}
     if row["status"] != "refused":
         return row
     return {
@@ -176,19 +212,8 @@ def _rotated_away(row: SourceRow, pieces: list[PieceRow], settings: Settings) ->
     }
 
 
-def _source_row(raw: RawFile, settings: Settings) -> SourceRow:
-    return {
-        "file": raw.file,
-        "kind": raw.kind,
-        "section": settings.section_of(raw.file) if raw.kind else "",
-        "sha256": raw.sha256,
-        "hints": _hints(raw.file, settings),
-        "reader_version": READER_VERSION,
-    }
-
-
 def _agree(one: SourceRow, other: SourceRow, *keys: str) -> bool:
-    return picked(one, *keys) == picked(other, *keys)
+    return bool(itemgetter(*keys)(one) == itemgetter(*keys)(other))
 
 
 def _up_to_date(known: SourceRow, row: SourceRow) -> bool:

@@ -6,8 +6,11 @@ import hashlib
 import json
 import re
 from collections import Counter, defaultdict
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from functools import cache
 from pathlib import Path
+
+import pyarrow as pa
 
 from pipefit.pipeline.records import (
     INGESTED,
@@ -17,6 +20,7 @@ from pipefit.pipeline.records import (
     Ingested,
     Registered,
     SeriesJob,
+    results_file,
 )
 from pipefit.pipeline.steps.mend import under_hints, unmended_text, without_deleted_end
 from pipefit.pipeline.steps.plan import series_settings
@@ -26,17 +30,20 @@ from pipefit.readers.parsing.route_projection import OWN_LINE
 from pipefit.schemas.provenance import (
     PIECES,
     SERIES,
+    SOURCES,
     PieceRow,
     SeriesRow,
     SourceRow,
     identity_of,
     series_id_of,
 )
-from pipefit.settings import Settings, load_settings
+from pipefit.settings import load_settings
 from pipefit.store.merging import by_rank
-from pipefit.store.parts import outside
+from pipefit.store.parts import compacted, outside
 from pipefit.store.snapshots import Snapshot
 from pipefit.version import METHOD_VERSION
+
+_SOURCE_COLUMNS = ["file", "section", "sha256", "detected"]
 
 
 def register_readings(work: str) -> list[str]:
@@ -44,12 +51,15 @@ def register_readings(work: str) -> list[str]:
     space = Workspace(work)
     plan, processed = space.get(PLAN), space.project.processed
     base = Snapshot(processed, plan["base"]) if plan["base"] else None
-    sources = plan["sources"]
+    stored = base.read(SOURCES) if base else SOURCES.arrow.empty_table()
+    known = {row["file"]: row for row in SOURCES.to_rows(stored.select(_SOURCE_COLUMNS))}
+    sources = {file: row for file, row in (known | plan["sources"]).items() if row}
     of_file: dict[str, list[PieceRow]] = defaultdict(list)
     for piece in base.rows(PIECES) if base else []:
         file = plan["renamed"].get(piece["file"], piece["file"])
         if file not in plan["forgotten"]:
-            of_file[file].append({**_as_tagged(piece), "file": file})
+            piece["file"] = file
+            of_file[file].append(_as_tagged(piece))
 
     results = [r for batch in range(plan["batches"]) for r in space.get(INGESTED.of(batch))]
     notes = [result["waiting"] for result in results if "waiting" in result]
@@ -91,9 +101,10 @@ def register_readings(work: str) -> list[str]:
     _drop_recovered_twins(of_file, read, sources)
     of_series: dict[str, list[PieceRow]] = defaultdict(list)
     settings = load_settings(space.project.settings_file)
+    joined_id = cache(settings.joined_id)
     for pieces in of_file.values():
         for piece in pieces:
-            joined = _joined(_in_section(piece, sources[piece["file"]]["section"]), settings)
+            joined = _joined(_in_section(piece, sources[piece["file"]]["section"]), joined_id)
             of_series[joined["series_id"]].append(joined)
     notes += _near_twins(of_series, set(read))
     before = {row["series_id"]: row for row in base.rows(SERIES)} if base else {}
@@ -106,11 +117,11 @@ def register_readings(work: str) -> list[str]:
         row = _series_row(pieces, series_settings(settings, series_id))
         last, anew = before.get(series_id), plan["force"] or series_id in plan["accepted"]
         if last is None or anew or last["inputs"] != row["inputs"] or last["error"]:
-            differ = _routes_differ(pieces, sources)
-            row |= _company(pieces, of_file, settings)
+            differ = pieces[0]["first_us"] is None and _routes_differ(pieces, sources)
+            row |= _company(pieces, of_file, joined_id)
+            pieces[:] = compacted(processed, pieces)
             job = SeriesJob(
                 row=row,
-                pieces=pieces,
                 last=last,
                 base=plan["base"],
                 routes_differ=differ,
@@ -119,14 +130,16 @@ def register_readings(work: str) -> list[str]:
             )
             space.put(JOB.of(series_id), job)
             due.append(series_id)
+        space.put_table(results_file(PIECES.name, series_id), PIECES.from_rows(pieces))
+    kept = pa.array([sources.get(file) is row for file, row in known.items()], pa.bool_())
+    new = SOURCES.from_rows(row for file, row in sources.items() if known.get(file) is not row)
+    space.put_table(SOURCES.name, pa.concat_tables([stored.filter(kept), new]).sort_by("file"))
     # The longest go first, so that no worker is left with one at the end.
     due.sort(key=lambda series_id: (-sum(p["n"] for p in of_series[series_id]), series_id))
     space.put(
         REGISTERED,
         Registered(
-            sources=sources,
-            pieces=of_series,
-            series={key: row for key, row in before.items() if key in of_series},
+            series={key: identity_of(of_series[key][0]) for key in sorted(of_series)},
             due=due,
             read=list(read),
             notes=notes,
@@ -143,8 +156,8 @@ def _as_tagged(piece: PieceRow) -> PieceRow:
     return {**piece, "series_id": own, "series": tag, "tag": None}
 
 
-def _joined(piece: PieceRow, settings: Settings) -> PieceRow:
-    series_id = settings.joined_id(piece["series_id"])
+def _joined(piece: PieceRow, joined_id: Callable[[str], str]) -> PieceRow:
+    series_id = joined_id(piece["series_id"])
     if series_id == piece["series_id"]:
         return piece
     name = series_id.rpartition("/")[2].replace("%2F", "/")
@@ -176,14 +189,14 @@ def _in_section(piece: PieceRow, section: str) -> PieceRow:
 
 
 def _company(
-    pieces: list[PieceRow], of_file: dict[str, list[PieceRow]], settings: Settings
+    pieces: list[PieceRow], of_file: dict[str, list[PieceRow]], joined_id: Callable[[str], str]
 ) -> SeriesRow:
     """What shows whether the file of a log's last readings goes on without it."""
     last = pieces[-1]
     if last["last_us"] is None:
         return {}
     beside = (p for p in of_file[last["file"]] if p["sha256"] == last["sha256"])
-    ids = {_joined(_in_section(p, last["section"]), settings)["series_id"] for p in beside}
+    ids = {_joined(_in_section(p, last["section"]), joined_id)["series_id"] for p in beside}
     return {
         "last_row_us": max(piece.get("until_us") or piece["last_us"] for piece in pieces),
         "companions": sorted(ids - {last["series_id"]}),

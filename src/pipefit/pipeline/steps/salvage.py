@@ -5,8 +5,10 @@ from __future__ import annotations
 from collections.abc import Iterator
 from contextlib import suppress
 from datetime import UTC, datetime
+from itertools import pairwise
 from pathlib import Path
 
+import numpy as np
 import pyarrow as pa
 
 from pipefit.quantities import QUANTITIES, TIME_SERIES_KINDS, check_kind
@@ -119,7 +121,7 @@ def _pieces_in(part: Path) -> Iterator[PieceRow]:
             table = file.read_row_group(group)
             series_id = table["series_id"][0].as_py()
             kind, *folders, name = series_id.split("/")
-            yield described(table.drop_columns("series_id")) | {
+            identity: PieceRow = {
                 "series_id": series_id,
                 "kind": check_kind(kind),
                 "section": "/".join(folders),
@@ -135,6 +137,12 @@ def _pieces_in(part: Path) -> Iterator[PieceRow]:
                 "part": part.name,
                 "row_group": group,
             }
+            # In a compacted row group, time starts again where two files overlapped.
+            times = table["time"].to_numpy() if "time" in table.column_names else np.empty(0)
+            cuts = [0, *(np.flatnonzero(times[1:] <= times[:-1]) + 1).tolist(), len(table)]
+            for first, stop in pairwise(cuts):
+                own = described(table.drop_columns("series_id").slice(first, stop - first))
+                yield identity | own | PieceRow(first_row=first if cuts[2:] else None)
 
 
 def _source_of(piece: PieceRow) -> SourceRow:

@@ -5,12 +5,13 @@ from __future__ import annotations
 import hashlib
 import json
 import os
+import re
 import time
 from collections.abc import Iterator
 from contextlib import suppress
-from dataclasses import dataclass
-from fnmatch import fnmatchcase
+from fnmatch import translate
 from pathlib import Path
+from typing import NamedTuple
 
 from pipefit.errors import nearest
 from pipefit.project import Project
@@ -24,12 +25,12 @@ _PASSED_OVER = (
     *("md5sum*", "sha*sums", "sha*sums.*", "checksum*", "*.done", "*.ok", "*.ready", "*.complete"),
     *("_success", "_started*", "_committed*", "_metadata", "_common_metadata", "done"),
 )
+_LITTER = re.compile("|".join(map(translate, _PASSED_OVER)))
 # File systems may keep times this coarsely, in seconds; a younger file could change unnoticed.
 _CLOCK_TICK = 2.0
 
 
-@dataclass(frozen=True)
-class RawFile:
+class RawFile(NamedTuple):
     file: str
     kind: Kind | None
     sha256: str | None
@@ -37,14 +38,14 @@ class RawFile:
     fault: str | None = None
 
 
-def signature(path: Path) -> list[int]:
+def signature(path: str | Path) -> list[int]:
     """Size and times in ns: while these stand still, so does the content."""
-    stat = path.stat()
+    stat = os.stat(path)  # noqa: PTH116
     return [stat.st_size, stat.st_mtime_ns, stat.st_ctime_ns]
 
 
 def is_data_file(name: str) -> bool:
-    return not any(fnmatchcase(name.lower(), pattern) for pattern in _PASSED_OVER)
+    return not _LITTER.match(name.lower())
 
 
 def scan(project: Project, afresh: bool = False) -> list[RawFile]:
@@ -56,9 +57,12 @@ def scan(project: Project, afresh: bool = False) -> list[RawFile]:
         cache = {}
     settled = (time.time() - _CLOCK_TICK) * 1e9
     found = []
-    for path, fault in _walk(project.raw, frozenset()):
-        with suppress(FileNotFoundError):  # rotated away since the listing
-            found.append(_identify(project, path, fault, cache))
+    # Paths are plain text here: a Path for each of many thousand files costs more than its stat.
+    for name, path, fault in _walk(project.raw, "", frozenset()):
+        try:  # noqa: SIM105
+            found.append(_identify(name, path, fault, cache))
+        except FileNotFoundError:  # rotated away since the listing
+            pass
     fresh = {
         f.file: [f.signature, f.sha256] for f in found if f.sha256 and f.signature[1] < settled
     }
@@ -68,25 +72,27 @@ def scan(project: Project, afresh: bool = False) -> list[RawFile]:
     return found
 
 
-def _walk(folder: Path, above: frozenset[Path]) -> Iterator[tuple[Path, OSError | None]]:
+def _walk(
+    folder: Path, below: str, above: frozenset[Path]
+) -> Iterator[tuple[str, str, OSError | None]]:
+    """Each file's name below `data/raw` and its path; or a folder that cannot be listed."""
     if folder.resolve() in above:  # a link that leads back up
         return
     try:
         entries = sorted(os.scandir(folder), key=lambda entry: entry.name)
     except OSError as error:
-        yield folder, error
+        yield below.rstrip("/") or ".", str(folder), error
         return
     for entry in entries:
         if not is_data_file(entry.name):
             continue
         if entry.is_dir():
-            yield from _walk(Path(entry.path), above | {folder.resolve()})
+            yield from _walk(Path(entry.path), f"{below}{entry.name}/", above | {folder.resolve()})
         elif entry.is_file():
-            yield Path(entry.path), None
+            yield below + entry.name, entry.path, None
 
 
-def _identify(project: Project, path: Path, fault: OSError | None, cache: dict) -> RawFile:
-    name = path.relative_to(project.raw).as_posix()
+def _identify(name: str, path: str, fault: OSError | None, cache: dict) -> RawFile:
     file = name.encode(errors="backslashreplace").decode()
     *folders, _ = file.split("/")
     folder = folders[0].lower() if folders else ""
@@ -101,7 +107,7 @@ def _identify(project: Project, path: Path, fault: OSError | None, cache: dict) 
             now = signature(path)
             if cache.get(file, [None])[0] == now:
                 return RawFile(file, kind, cache[file][1], now)
-            with path.open("rb") as content:
+            with Path(path).open("rb") as content:
                 sha256 = hashlib.file_digest(content, "sha256").hexdigest()
             return RawFile(file, kind, sha256, now)
         except FileNotFoundError:
