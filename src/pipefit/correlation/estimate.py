@@ -8,12 +8,15 @@ from dataclasses import dataclass
 import numpy as np
 
 from pipefit.arrays import Array
+from pipefit.compiled import compiled
 from pipefit.correlation.profile import Profile
 
 # With no `max_lag` the estimate has at least the twenty lags of the published procedure, and
 # runs to some multiples of the rough scale, but not so far that few pairs are left.
 _FEWEST_LAGS, _SCALES_SHOWN, _MOST_OF_SPAN = 20, 5, 0.4
 _MOST_LAGS, _MOST_LAGS_ASKED = 100, 1000
+# This odd offset keeps round positions off the slots' edges, where rounding would decide.
+_OFFSET = 0.4321
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,37 +42,47 @@ def sample_correlation(profile: Profile, max_lag: float | None = None) -> Estima
         reach, most = min(max_lag, profile.span), _MOST_LAGS_ASKED
     step = math.ceil(reach / most - 1e-6)
     count = math.floor(reach / step + 1e-6)
-    centred = profile.values - profile.values.mean()
-    sums, filled, covered = in_slots(profile, centred, step, count + 1)
+    variance, n = profile.values.var(), len(profile.values)
+    sums, filled, covered = in_slots(profile, step, count + 1)
     pairs = _lagged_sums(filled, count)
     known = np.flatnonzero(pairs[1:] > 0) + 1
-    values = _lagged_sums(sums, count)[known] / pairs[known] / centred.var()
+    values = _lagged_sums(sums, count)[known] / pairs[known] / variance
     # Bartlett's variance, were there no correlation at this lag or beyond.
     earlier = np.cumsum(values**2) - values**2
-    variance = 1 / pairs[known] + 2 * earlier / np.maximum(covered - known, 1)
+    errors = 1 / pairs[known] + 2 * earlier / np.maximum(covered - known, 1)
     return Estimate(
         np.append(0.0, known * step),
         np.append(1.0, values),
-        np.append(len(centred), pairs[known]),
-        np.append(0.0, 1.96 * np.sqrt(variance)),
+        np.append(n, pairs[known]),
+        np.append(0.0, 1.96 * np.sqrt(errors)),
     )
 
 
 def in_slots(
-    profile: Profile, values: Array, step: int, longest_gap: float = math.inf
+    profile: Profile, step: int, longest_gap: float = math.inf
 ) -> tuple[Array, Array, int]:
-    """The sum and the count of `values` in slots of `step` spacings, and the slots' number.
+    """The sum and count of the centred values in slots of `step` spacings, and the slots' number.
 
     Gaps are cut to `longest_gap` slots, so that far-apart clusters cost no memory.
     """
-    slots = profile.slots
-    if slots is None or step > 1:
-        # The odd offset keeps round positions off the slots' edges, where rounding would decide.
-        slots = (profile.places / step + 0.4321 / step).astype(np.int64)
-    if slots[-1] > 2 * len(slots) and longest_gap < math.inf:
-        slots = np.append(0, np.cumsum(np.minimum(np.diff(slots), int(longest_gap))))
-    sums, counts = (np.asarray(np.bincount(slots, each), float) for each in (values, None))
-    return sums, counts, int(slots[-1]) + 1
+    sparse = (profile.span + _OFFSET) // step > 2 * len(profile.places)
+    gap = int(min(longest_gap if sparse else math.inf, profile.span + 1))
+    given = profile.places, profile.values, profile.values.mean(), step, gap
+    table = np.zeros((2, _gather(*given, np.empty((2, 0)))))
+    return table[0], table[1], _gather(*given, table)
+
+
+@compiled
+def _gather(places: Array, values: Array, mean: float, step: int, gap: int, table: Array) -> int:
+    """The number of slots. If `table` has room, their sums and counts are added to it."""
+    slot = last = 0
+    for i in range(len(places)):
+        own = int(places[i] / step + _OFFSET / step)
+        slot, last = slot + min(own - last, gap), own
+        if table.size:
+            table[0, slot] += values[i] - mean
+            table[1, slot] += 1
+    return slot + 1
 
 
 def _usual_gap(profile: Profile) -> float:
@@ -82,6 +95,11 @@ def _lagged_sums(x: Array, count: int) -> Array:
     """The sums of x[i] x[i + lag] for lags 0 to `count`."""
     # With x cut into rows, these are diagonals of two matrix products. At so few lags that is
     # several times faster than a transform, and exact for counts.
-    rows = np.append(x, np.zeros(-len(x) % count)).reshape(-1, count)
-    products = np.hstack([rows.T @ rows, rows[:-1].T @ rows[1:]])
+    whole = len(x) // count * count
+    rows, rest = (
+        x[:whole].reshape(-1, count),
+        np.append(x[whole:], np.zeros(whole + count - len(x))),
+    )
+    onward = rows[:-1].T @ rows[1:] + np.outer(rows[-1:].sum(axis=0), rest)
+    products = np.hstack([rows.T @ rows + np.outer(rest, rest), onward])
     return np.array([products.trace(lag) for lag in range(count + 1)])

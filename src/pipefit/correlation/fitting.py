@@ -105,7 +105,7 @@ def fit_correlation(
     )
     if len(estimate.lags) < 2:
         return replace(result, reason="The positions give no pairs at a short lag.")
-    even = profile.slots is not None and len(x) >= _LEAST_FILLED * profile.span
+    even = profile.even and len(x) >= _LEAST_FILLED * profile.span
     published = even and (max_lag is not None or len(x) <= _MOST_FOR_LEAST_SQUARES)
     search = Search(profile, estimate)
     plain = (t for m in MODELS.values() for t in search.by_likelihood(m) if not t.has_wave)

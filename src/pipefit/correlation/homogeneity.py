@@ -53,8 +53,9 @@ def check_homogeneity(profile: Profile) -> Homogeneity:
     else:
         slope = 0.0
     whole = profile.values[: len(values) * length].reshape(-1, length) - profile.values.mean()
+    whole -= levels[:, None]
     # The root makes the sizes of the residuals nearly symmetric.
-    sizes = np.sqrt(np.abs(whole - levels[:, None]).mean(axis=1))
+    sizes = np.sqrt(np.abs(whole, out=whole).mean(axis=1))
     cuts += [
         cut for cut in _shifts(sizes) if all(abs(cut - other) >= _FEWEST_VALUES for other in cuts)
     ]

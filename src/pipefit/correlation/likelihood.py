@@ -27,10 +27,12 @@ class Likelihood:
     """Deviances of one profile. The mean and the variance are estimated anew for each."""
 
     def __init__(self, profile: Profile) -> None:
-        scores = (profile.values - profile.values.mean()) / profile.values.std()
+        scale = profile.values.std()
+        scores = profile.values - profile.values.mean()
+        scores /= scale
         places, size = profile.places, _NEIGHBOURS + 1
         first, second = np.tril_indices(size, -1)
-        if profile.slots is not None and len(places) > 400:
+        if profile.even and len(places) > 400:
             windows = _windows(profile, _MOST_EVEN)
             windows = windows[:, windows[0] >= 0]
             whole = places[windows[-1]] - places[windows[0]] == windows[-1] - windows[0]

@@ -26,7 +26,7 @@ def hidden_periods(profile: Profile, background: Callable[[Array], Array]) -> li
     `background` gives the correlation at positive lags, were there no period.
     """
     step = math.ceil(profile.span / _MOST_SLOTS - 1e-6)
-    sums, filled, count = in_slots(profile, profile.values - profile.values.mean(), step)
+    sums, filled, count = in_slots(profile, step)
     size = fft.next_fast_len(_OVERSAMPLING * count, real=True)
     frequencies = np.arange(size // 2 + 1) / size
     taper = _taper(count)

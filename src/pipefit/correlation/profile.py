@@ -8,7 +8,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
-from pipefit.arrays import Array, IntArray
+from pipefit.arrays import Array
 from pipefit.errors import InputError
 from pipefit.laws.sample import as_numbers
 from pipefit.series.sampling.dependence import correlation_time
@@ -21,13 +21,13 @@ _JITTER = 0.02
 class Profile:
     """One value at each of two or more rising `places`, counted in spacings from the first.
 
-    `slots` are the places as whole numbers when the spacing is even, holes allowed; else None.
+    Where the spacing is `even`, holes allowed, the places are whole numbers.
     """
 
     places: Array
     values: Array
     spacing: float
-    slots: IntArray | None
+    even: bool
 
     @property
     def span(self) -> float:
@@ -35,7 +35,8 @@ class Profile:
 
     def covered(self, reach: float) -> float:
         """The length that the values speak for, if each does so over `reach`."""
-        return float(np.minimum(np.diff(self.places), reach).sum())
+        gaps = np.diff(self.places)
+        return float(np.minimum(gaps, reach, out=gaps).sum())
 
     @cached_property
     def memory(self) -> float:
@@ -45,8 +46,8 @@ class Profile:
     @cached_property
     def skewness(self) -> float:
         centred = self.values - self.values.mean()
-        scores = centred / np.sqrt(centred @ centred / len(centred))
-        return float(scores * scores @ scores) / len(scores)
+        centred /= np.sqrt(centred @ centred / len(centred))
+        return float(np.einsum("i,i,i", centred, centred, centred)) / len(centred)
 
 
 def ordered(positions: ArrayLike, values: ArrayLike) -> tuple[Array, Array, int]:
@@ -85,8 +86,11 @@ def make_profile(x: Array, y: Array) -> Profile:
     gaps /= spacing
     steps = np.rint(gaps)
     # A logger that restarts comes back out of phase, and its record is even all the same.
-    odd = (np.abs(gaps - steps) > _JITTER) | (steps == 0)
-    if np.count_nonzero(odd) > 0.01 * len(gaps):
-        return Profile((x - x[0]) / spacing, y, spacing, None)
-    slots = np.append(0, np.cumsum(np.maximum(steps, 1).astype(np.int64)))
-    return Profile(slots.astype(float), y, spacing, slots)
+    gaps -= steps
+    odd = (np.abs(gaps, out=gaps) > _JITTER) | (steps == 0)
+    del gaps
+    if np.count_nonzero(odd) > 0.01 * len(odd):
+        return Profile((x - x[0]) / spacing, y, spacing, False)
+    places = np.zeros(len(x))
+    np.cumsum(np.maximum(steps, 1, out=steps), out=places[1:])
+    return Profile(places, y, spacing, True)

@@ -50,6 +50,7 @@ def outline(sample: Sample, whole: Sample | None = None, cells: Cells | None = N
         known = (below > 0) & (below < 1)
         shares = sample.weights / sample.weights.sum()
         return Outline(sample.edges, shares, sample.edges[1:-1][known], ndtri(below[known]))
+    held: np.ndarray
     if cells is not None and cells.members is not None:
         values, held = np.empty(len(cells)), cells.shares
         values[cells.members] = sample.values

@@ -131,7 +131,9 @@ def _parts(data: bytes, account: Account) -> list[_Part]:
     data = decode(data, account)
     if ags.SIGNATURE.match(data):
         return [ags.read_ags(data, account)]
-    return _from_grid(read_delimited(data, account), account)
+    grid = read_delimited(data, account)
+    del data  # the grid holds its text again
+    return _from_grid(grid, account)
 
 
 def _from_sheets(sheets: dict[str, Callable[[Account], Grid]], account: Account) -> list[_Part]:

@@ -44,7 +44,9 @@ def _limits(values: Array, resolution: float, deviations: float) -> Array:
 
 
 def _steps_beyond(values: Array, limits: Array) -> IntArray:
-    return np.flatnonzero(np.abs(np.diff(values)) > np.repeat(limits, _CHUNK)[: len(values) - 1])
+    sizes = np.zeros((len(limits), _CHUNK))
+    np.subtract(values[1:], values[:-1], out=sizes.ravel()[: len(values) - 1])
+    return np.flatnonzero(np.abs(sizes, out=sizes) > limits[:, None])
 
 
 def sudden_steps(values: Array, resolution: float) -> IntArray:

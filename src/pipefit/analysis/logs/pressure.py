@@ -19,7 +19,7 @@ from pipefit.analysis.logs.maxima import add_maxima
 from pipefit.analysis.logs.record_limits import limits_of, season_text
 from pipefit.analysis.logs.unchanged_regimes import Unchanged
 from pipefit.analysis.series_data import SeriesData
-from pipefit.arrays import IntArray
+from pipefit.arrays import BoolArray
 from pipefit.laws.result import Fit
 from pipefit.laws.sample import Sample
 from pipefit.schemas.laws import LawRow
@@ -95,7 +95,7 @@ def _add_regimes(
     rows: list[RegimeRow] = split.rows.to_dict("records")
     calm = np.ones(len(log.values), bool)
     calm[split.spikes] = False
-    regimes: list[tuple[RegimeRow, IntArray]] = []
+    regimes: list[tuple[RegimeRow, slice]] = []
     held: dict[str, float] = {}
     for row, stop in zip(rows, split.rows["n"].cumsum(), strict=True):
         start = stop - row["n"]
@@ -103,21 +103,33 @@ def _add_regimes(
         held[row["state"]] = held.get(row["state"], 0.0) + seconds
         if row["state"] in ("gap", "transient", "frozen"):
             continue
-        readings = start + np.flatnonzero(calm[start:stop])
+        own = calm[start:stop]
+        readings = slice(start, stop) if own.all() else start + np.flatnonzero(own)
         sample, share = sample_of(log, readings), seconds / log.valid_seconds
         row |= {"correlation_time": sample.correlation_time, "n_effective": sample.n_effective}
         if not unchanged.carry_over(row, share, findings):
             _examine(row, sample, share, findings)
         if row["stationary"]:
-            regimes.append((row, readings))
+            regimes.append((row, slice(start, stop)))
     if regimes:
-        _add_modes(log, regimes, findings)
-        steady = np.concatenate([readings for _, readings in regimes])
-        levels = np.repeat([row["mean"] for row, _ in regimes], [len(r) for _, r in regimes])
-        add_correlation(findings, "residual", log.seconds[steady], log.values[steady] - levels, "s")
+        _add_modes(log, regimes, calm, findings)
+        steady = _within(regimes, calm)
+        residuals = log.values[steady]
+        residuals -= np.repeat(
+            *zip(*((row["mean"], calm[at].sum()) for row, at in regimes), strict=True)
+        )
+        add_correlation(findings, "residual", log.seconds[steady], residuals, "s")
     for row in rows:
         findings.add(REGIMES, row)
     return held
+
+
+def _within(regimes: list[tuple[RegimeRow, slice]], calm: BoolArray) -> BoolArray:
+    """Which readings are the `calm` ones of some regimes."""
+    chosen = np.zeros(len(calm), bool)
+    for _, span in regimes:
+        chosen[span] = calm[span]
+    return chosen
 
 
 def _examine(stretch: RegimeRow, sample: Sample, share: float, findings: Findings) -> None:
@@ -144,12 +156,14 @@ def _steady_fit(sample: Sample, regimes: list[RegimeRow], findings: Findings) ->
     return findings.fit(sample, thorough=False)
 
 
-def _add_modes(log: Log, regimes: list[tuple[RegimeRow, IntArray]], findings: Findings) -> None:
+def _add_modes(
+    log: Log, regimes: list[tuple[RegimeRow, slice]], calm: BoolArray, findings: Findings
+) -> None:
     means, stds = np.array([(row["mean"], row["std"]) for row, _ in regimes]).T
     modes = group_modes(means, stds)
     for mode in range(1, modes.max() + 1):
         members = [regimes[k] for k in np.flatnonzero(modes == mode)]
-        readings = np.concatenate([readings for _, readings in members])
+        readings = _within(members, calm)
         sample, columns = sample_of(log, readings), extent(log, readings)
         fit = _steady_fit(sample, [row for row, _ in members], findings)
         law_id = findings.add_law(f"mode/{mode}", fit, "mode", columns)

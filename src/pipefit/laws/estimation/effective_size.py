@@ -74,6 +74,8 @@ def information(sample: Sample, cells: Cells) -> Information:
         scores = np.interp(values, cells.points, cell_scores)
     scores -= scores.sum() / n
     products = lagged_products(scores)
+    time = correlation_time(scores, products)
+    del scores
     rho = products[1:] / (products[0] or 1.0)
     if cells.step and len(cells) < _FINE:
         rho = _before_rounding(rho, edges[1:-1], cell_scores, cells.shares)
@@ -86,7 +88,6 @@ def information(sample: Sample, cells: Cells) -> Information:
     # Over all lags, the squares of the estimate's own noise would double the sum for k = 2.
     first_run = lags == np.arange(len(lags))
     excess[1] = 2 * pairs[first_run] @ rho[lags[first_run]] ** 2
-    time = correlation_time(scores, products)
     of_mean = min(n / time if weights is None else weighted_size(weights, time), size)
     # Taking out the mean hides the slowest swings, the more so the shorter the record. The
     # constant was set by simulation.

@@ -70,6 +70,7 @@ def analyse_one(work: str, series_id: str) -> None:
             "fitted_from": _fingerprint(frame, row),
         }
         row |= _last_reading(frame)
+        pa.default_memory_pool().release_unused()
         same = row["fitted_from"] == last.get("fitted_from") and not job["afresh"]
         if same and not _excursion_moved(space, job, pieces):
             row |= picked(last, "warnings", "pipefit_version")

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from itertools import pairwise
 from pathlib import PurePosixPath
 
 import numpy as np
@@ -32,11 +33,10 @@ def split_series(
     ]
     if frame.empty:
         return _outages(readings.rejected, kind, section)
-    groups = frame.groupby("series", observed=True, sort=False).indices
+    groups = _rows_by_series(frame["series"])
     found = []
     for name, rows in groups.items():
-        whole_run = rows[-1] - rows[0] + 1 == len(rows)
-        part = frame.iloc[slice(rows[0], rows[-1] + 1) if whole_run else rows]
+        part = frame.iloc[rows]
         table = pa.table({f.name: _column(part[f.name], f.type) for f in fields})
         if in_time:
             table = _with_rejected_instants(table, readings.rejected, name)
@@ -52,6 +52,17 @@ def split_series(
         }
         found.append((identity, table))
     return found
+
+
+def _rows_by_series(names: pd.Series) -> dict[str, slice | np.ndarray]:
+    """Slices where each series is one run of rows, as in a log, so that nothing is copied."""
+    codes = names.astype("category").cat.codes.to_numpy()
+    firsts = np.append(0, np.flatnonzero(codes[1:] != codes[:-1]) + 1)
+    if len(np.unique(codes[firsts])) < len(firsts):
+        return dict(names.groupby(names, observed=True, sort=False).indices)
+    return {
+        names.iloc[first]: slice(first, stop) for first, stop in pairwise([*firsts, len(codes)])
+    }
 
 
 def _outages(rejected: pd.DataFrame, kind: Kind, section: str) -> list[tuple[Identity, pa.Table]]:

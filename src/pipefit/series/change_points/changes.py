@@ -43,6 +43,7 @@ def find_changes(
 ) -> Changes:
     """Cut despiked `values` into stretches, at the `fixed` edges and wherever they change.
 
+    `values` are used up.
     `weights` are the seconds for which each value held. `fixed` includes 0 and the length.
     """
     span = float(np.ptp(values))
@@ -50,7 +51,8 @@ def find_changes(
     block = int(np.clip(min(shortest / 8, len(values) / 250), 1, _LONGEST_BLOCK))
     if span == 0:
         return Changes(fixed, np.zeros(len(fixed) - 1, bool), 0.0, block)
-    values = (values - values.mean()) / span
+    values -= values.mean()
+    values /= span
     # The running sum of squares cannot resolve a variance below its own rounding error.
     least = max((resolution / span) ** 2 / 12, 1e-12, 1e-16 * float(values @ values))
     running = _running(values), _running(values**2), _running(weights)

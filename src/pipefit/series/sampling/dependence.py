@@ -1,7 +1,7 @@
 """How much readings in a row repeat each other."""
 
 import numpy as np
-from scipy.fft import irfft, rfft
+from scipy.fft import irfft, next_fast_len, rfft
 
 from pipefit.arrays import Array
 
@@ -9,6 +9,8 @@ from pipefit.arrays import Array
 _MOST_BLOCKS = 8192
 # Readings that come this many times faster than a log's usual pace are a burst.
 _BURST = 4
+# One transform of a longer series would leave the processor's cache, and take 70 bytes a reading.
+_LONG = 100_000
 
 
 def block_means(values: Array, length: int) -> Array:
@@ -21,11 +23,28 @@ def block_means(values: Array, length: int) -> Array:
 def lagged_products(x: Array) -> Array:
     """The sum of x[i] * x[i + lag], for lags up to half the length."""
     most = len(x) // 2
+    if len(x) > _LONG:
+        return _products_by_parts(x)[: most + 1]
     # Few distinct lengths, so that the transform's plans are reused: 4 to 7 times a power of two.
     grain = 1 << max((len(x) + most).bit_length() - 3, 0)
     length = ((len(x) + most) // grain + 1) * grain
     spectrum = rfft(x, length)
     return np.asarray(irfft(spectrum * spectrum.conj(), length, overwrite_x=True)[: most + 1])
+
+
+def _products_by_parts(x: Array) -> Array:
+    """The same from the transforms of 16 parts, in a third of the memory."""
+    part = next_fast_len(-(-len(x) // 16), real=True)
+    spectra = [rfft(x[first : first + part], 2 * part) for first in range(0, len(x), part)]
+    steps = len(x) // 2 // part + 1
+    products = np.zeros((steps + 2, part))
+    for step in range(steps + 1):
+        cross = np.zeros(part + 1, complex)
+        for early, late in zip(spectra, spectra[step:], strict=False):
+            cross += late * early.conj()
+        # Parts that lie `step` apart hold lags from one part less than that to one part more.
+        products[step : step + 2] += irfft(cross).reshape(2, part)[::-1]
+    return products[1:].ravel()
 
 
 def correlation_time(values: Array, products: Array | None = None) -> float:
