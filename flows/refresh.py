@@ -31,8 +31,10 @@ def refresh_flow(
 ) -> Outcome:
     """Ingest new and changed raw files, refit the series that they touch, and commit a snapshot.
 
-    `workers` is a number of processes, or None to choose by the size of the work. `dask` is the
-    address of a Dask scheduler to use instead. `force` reads and fits everything again.
+    Parameters
+    ----------
+    project, workers, force : as for `pipefit.refresh`.
+    dask : the address of a Dask scheduler to use in place of `workers`.
     """
     outcome = run_refresh(project, _TaskSteps(workers, dask), force=force)
     summarise(outcome)
@@ -43,7 +45,12 @@ def refresh_flow(
 def ingest_flow(
     project: str | Path = ".", workers: int | None = 1, dask: str | None = None
 ) -> Outcome:
-    """Store the readings of new and changed raw files. Their laws are stale until a refresh."""
+    """Store the readings of new and changed raw files. Their laws are stale until a refresh.
+
+    Parameters
+    ----------
+    project, workers, dask : as for `refresh_flow`.
+    """
     outcome = run_refresh(project, _TaskSteps(workers, dask), analysing=False)
     summarise(outcome)
     return outcome

@@ -1,6 +1,8 @@
 """The manual's commands and snippets run, in a copy of the example project."""
 
+import inspect
 import re
+import runpy
 import shlex
 import shutil
 import sys
@@ -74,6 +76,17 @@ def test_the_readme_lists_every_page():
     assert [page.name for page in PAGES[1:] if f"(docs/{page.name})" not in readme] == []
 
 
-def test_the_tables_page_follows_the_schemas():
-    made = run(ROOT / "scripts/document_tables.py", command=[sys.executable]).stdout
-    assert made == (ROOT / "docs/tables.md").read_text(encoding="utf-8")
+@pytest.mark.parametrize("page", ["tables", "api"])
+def test_a_generated_page_is_current(page):
+    made = run(ROOT / f"scripts/document_{page}.py", command=[sys.executable]).stdout
+    assert made == (ROOT / f"docs/{page}.md").read_text(encoding="utf-8")
+
+
+def test_every_public_name_is_described_with_all_its_parameters():
+    api = runpy.run_path(ROOT / "scripts/document_api.py")
+    for name, thing in api["public"]():
+        parts = api["sections"](thing)
+        assert parts[""], name
+        if inspect.isfunction(thing):
+            told = [n for names, _ in api["entries"](parts.get("Parameters", "")) for n in names]
+            assert sorted(told) == sorted(p.name for p in api["arguments"](thing)), name

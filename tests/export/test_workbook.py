@@ -20,7 +20,7 @@ def export(project, *arguments):
 @pytest.mark.slow
 def test_the_workbook_holds_the_database_as_numbers(assessed_example):
     assert export(assessed_example, "--all", "--output", "all.xlsx").exit_code == 0
-    sheets = pd.read_excel("all.xlsx", None, dtype={"snapshot": str})
+    sheets = pd.read_excel("all.xlsx", None, engine="openpyxl", dtype={"snapshot": str})
     database = open_database(assessed_example)
     laws = sheets["laws"].set_index("law_id")
     assert list(laws.index) == list(database.distributions["law_id"])
@@ -70,7 +70,7 @@ def test_nothing_is_cut_at_a_limit(monkeypatch):
     long = "aя🙂" * 15_000
     rows = [{"n": n, "text": long if n == 5 else "x"} for n in range(9)]
     write_workbook([Sheet("laws", {"n": "", "text": ""}, rows)], "a.xlsx")
-    sheets = pd.read_excel("a.xlsx", None)
+    sheets = pd.read_excel("a.xlsx", None, engine="openpyxl")
     assert list(sheets) == ["laws", "laws_2", "laws_3"]
     joined = pd.concat(sheets.values()).set_index("n")
     assert list(joined.index) == list(range(9))
@@ -83,6 +83,6 @@ def test_the_suffix_picks_the_format(example_project):
         assert export(example_project, law, "--output", name).exit_code == 0
     assert len(pd.read_csv("a.csv")) == 321
     assert pd.read_json("a.json", typ="series")["law_id"] == law
-    assert list(pd.read_excel("a.xlsx")["law_id"]) == [law]
+    assert list(pd.read_excel("a.xlsx", engine="openpyxl")["law_id"]) == [law]
     for wrong in ([], [law, "--all"], ["--all"], ["--all", "--output", "a.csv"]):
         assert "--output laws.xlsx" in str(export(example_project, *wrong).exception)

@@ -32,8 +32,17 @@ class Estimate:
 def sample_correlation(profile: Profile, max_lag: float | None = None) -> Estimate:
     """The mean centred product of the pairs at each lag, over the variance.
 
-    `max_lag` is in spacings. Unevenly spaced values are gathered in slots first, so a pair
-    counts for the lag between its slots. Lags without a pair are left out.
+    Unevenly spaced values are gathered in slots first, so a pair counts for the lag between its
+    slots. Lags without a pair are left out.
+
+    Parameters
+    ----------
+    profile : the values and their places.
+    max_lag : in spacings; by default some times the rough scale.
+
+    References
+    ----------
+    Bartlett (1946), Suppl. J. R. Stat. Soc. 8, for the band.
     """
     if max_lag is None:
         wanted = max(_FEWEST_LAGS, _SCALES_SHOWN * profile.memory) * _usual_gap(profile)

@@ -34,12 +34,21 @@ _STRONG_SKEWNESS = 2.0
 def fit_correlation(
     positions: ArrayLike, values: ArrayLike, model: str = "auto", max_lag: float | None = None
 ) -> Correlation:
-    """The correlation function of `values` at `positions`, which may be uneven and may repeat.
+    """The correlation function of values along a line, or in time.
 
-    `model` is exponential, gaussian, second_order or damped_cosine; "auto" chooses. `max_lag`,
-    in the unit of the positions, is where the sample's own estimate ends. Times count as seconds.
     A significant straight trend is removed first. Data that cannot support a model give a result
-    whose `.verdict` and `.reason` say so.
+    whose `verdict` and `reason` say so.
+
+    Parameters
+    ----------
+    positions : in any one unit; they may be uneven, and may repeat. Times count as seconds.
+    values : one for each position.
+    model : exponential, gaussian, second_order or damped_cosine; "auto" chooses.
+    max_lag : where the sample's own estimate ends, in the unit of the positions.
+
+    References
+    ----------
+    Calculation of the reliability level of the buried pipelines linear part (Poltava, 2014).
     """
     if model != "auto" and model not in MODELS:
         raise InputError(

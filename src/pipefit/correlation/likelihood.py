@@ -24,7 +24,16 @@ LEAST_NUGGET = 1e-9
 
 
 class Likelihood:
-    """Deviances of one profile. The mean and the variance are estimated anew for each."""
+    """Deviances of one profile. The mean and the variance are estimated anew for each.
+
+    Parameters
+    ----------
+    profile : the values and their places.
+
+    References
+    ----------
+    Vecchia (1988), J. R. Stat. Soc. B 50.
+    """
 
     def __init__(self, profile: Profile) -> None:
         scale = profile.values.std()

@@ -17,7 +17,12 @@ from pipefit.arrays import Array
 
 @dataclass(frozen=True)
 class Model:
-    """The three functions take the parameters last, in the order of `parameters`."""
+    """The three functions take the parameters last, in the order of `parameters`.
+
+    References
+    ----------
+    Vanmarcke (1977), J. Geotech. Eng. Div. 103, for the scale of fluctuation.
+    """
 
     name: str
     parameters: tuple[str, ...]

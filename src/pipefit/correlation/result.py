@@ -24,11 +24,17 @@ def _nothing() -> Array:
 class Correlation:
     """The correlation of values along a line. Lengths are in the unit of the positions.
 
-    Only the `verdict` "estimated" comes with a `model`; otherwise `scale_of_fluctuation` is NaN
-    and `reason` says why. `params` has `alpha` and, for the damped cosine, `omega`, both per unit
-    of position. `interval` is the scale's at 95 %. `nugget` is the share of the variance that is
-    uncorrelated at any lag; `rho` and `spectrum` describe the rest. `estimate` is the sample's
-    own correlation at `lags`, and `band` the half-width of its 95 % band.
+    Attributes
+    ----------
+    verdict, reason : only "estimated" comes with a model; otherwise `reason` says why.
+    model, params : `alpha` and, for the damped cosine, `omega`, both per unit of position.
+    scale_of_fluctuation, interval : twice the area under the correlation, or NaN, and its 95 %
+        interval.
+    nugget : the share of the variance that is uncorrelated at any lag. `rho` and `spectrum`
+        describe the rest.
+    lags, estimate, band : the sample's own correlation, and the half-width of its 95 % band.
+    trend, breaks, periods : the slope that was removed, where the level or the scatter shifts, and
+        any hidden periods.
     """
 
     verdict: str
@@ -57,11 +63,21 @@ class Correlation:
     warnings: tuple[str, ...] = ()
 
     def rho(self, lag: ArrayLike) -> Any:
-        """The model's correlation at `lag`."""
+        """The model's correlation.
+
+        Parameters
+        ----------
+        lag : distances, in the unit of the positions.
+        """
         return self._formulas().rho(np.abs(np.asarray(lag, dtype=float)), **self.params)[()]
 
     def spectrum(self, wavenumber: ArrayLike) -> Any:
-        """The one-sided spectrum of unit area, at `wavenumber` in radians per unit of position."""
+        """The model's one-sided spectrum, of unit area.
+
+        Parameters
+        ----------
+        wavenumber : in radians per unit of position.
+        """
         return self._formulas().spectrum(np.asarray(wavenumber, dtype=float), **self.params)[()]
 
     def plot(self) -> Any:

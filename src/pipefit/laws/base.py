@@ -45,12 +45,23 @@ class Law(ABC):
 
     @classmethod
     def from_parameters(cls, parameters: Mapping[str, Any]) -> Self:
-        """The law that has these `parameters`."""
+        """The law that has these parameters.
+
+        Parameters
+        ----------
+        parameters : as the attribute of that name gives them.
+        """
         return cls(**parameters)
 
     @abstractmethod
     def affine(self, scale: float, shift: float) -> Law:
-        """The law of `scale * x + shift`, for a positive `scale`."""
+        """The law of `scale * x + shift`, as for a change of unit.
+
+        Parameters
+        ----------
+        scale : a positive factor.
+        shift : in the new unit.
+        """
 
     @abstractmethod
     def support(self) -> tuple[float, float]:
@@ -104,19 +115,39 @@ class Law(ABC):
         return math.inf
 
     def pdf(self, x: ArrayLike) -> Any:
-        """The density."""
+        """The density.
+
+        Parameters
+        ----------
+        x : values, in the law's unit.
+        """
         return _apply(lambda x: np.exp(self._logpdf(x)), x)
 
     def logpdf(self, x: ArrayLike) -> Any:
-        """The logarithm of the density."""
+        """The logarithm of the density.
+
+        Parameters
+        ----------
+        x : values, in the law's unit.
+        """
         return _apply(self._logpdf, x)
 
     def cdf(self, x: ArrayLike) -> Any:
-        """The probability of a value at or below `x`."""
+        """The probability of a value at or below `x`.
+
+        Parameters
+        ----------
+        x : values, in the law's unit.
+        """
         return _apply(self._cdf, x)
 
     def sf(self, x: ArrayLike) -> Any:
-        """The probability of a value above `x`, exact far into the upper tail."""
+        """The probability of a value above `x`, exact far into the upper tail.
+
+        Parameters
+        ----------
+        x : values, in the law's unit.
+        """
         return _apply(self._sf, x)
 
     def logcdf(self, x: ArrayLike) -> Any:
@@ -138,23 +169,49 @@ class Law(ABC):
         return _apply(lambda x: self._log_tail(x.ravel(), 1).reshape(x.shape), x)
 
     def ppf(self, q: ArrayLike) -> Any:
-        """The value with probability `q` below it."""
+        """The value with probability `q` below it.
+
+        Parameters
+        ----------
+        q : probabilities, from 0 to 1.
+        """
         return _apply(self._ppf, _probability(q))
 
     def isf(self, q: ArrayLike) -> Any:
-        """The value with probability `q` above it."""
+        """The value with probability `q` above it.
+
+        Parameters
+        ----------
+        q : probabilities, from 0 to 1.
+        """
         return _apply(self._isf, _probability(q))
 
     def from_score(self, u: ArrayLike) -> Any:
-        """The value as far into this law as `u` is into the standard normal law."""
+        """The value as far into this law as `u` is into the standard normal law.
+
+        Parameters
+        ----------
+        u : standard normal scores.
+        """
         return _apply(self._from_score, u)
 
     def to_score(self, x: ArrayLike) -> Any:
-        """The inverse of `from_score`."""
+        """The inverse of `from_score`.
+
+        Parameters
+        ----------
+        x : values, in the law's unit.
+        """
         return _apply(self._to_score, x)
 
     def rvs(self, size: int | tuple[int, ...] | None = None, random_state: Any = None) -> Any:
-        """Random draws. `random_state` is a seed or a numpy generator."""
+        """Random draws.
+
+        Parameters
+        ----------
+        size : their number or shape; by default one number.
+        random_state : a seed, or a numpy generator.
+        """
         if not isinstance(random_state, np.random.RandomState):
             random_state = np.random.default_rng(random_state)
         return self.from_score(random_state.standard_normal(size))
@@ -249,7 +306,12 @@ class Law(ABC):
         return float(self.ppf(0.5))
 
     def interval(self, confidence: float) -> tuple[float, float]:
-        """The central range that holds the share `confidence` of the probability."""
+        """The central range that holds a share of the probability.
+
+        Parameters
+        ----------
+        confidence : that share, from 0 to 1.
+        """
         tail = (1 - confidence) / 2
         return float(self.ppf(tail)), float(self.isf(tail))
 

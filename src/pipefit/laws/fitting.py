@@ -59,13 +59,21 @@ def fit(
     weights: ArrayLike | None = None,
     censored: ArrayLike | None = None,
 ) -> Fit:
-    """Fit a law to `values` and test it.
+    """Fit a law by maximum likelihood, and test its goodness of fit.
 
-    "auto" takes the simplest adequate family, or else the kernel estimate. A Series with a
-    DatetimeIndex is a log: its readings are weighted by time, and may be autocorrelated. Anything
-    else is taken as independent values. No probability lies outside `bounds`. `resolution` is
-    the rounding step, found from the values when it is None. Only the ratios of `weights` count.
-    Missing values are left out.
+    Parameters
+    ----------
+    values : a Series with an index of times is a log: its readings are weighted by time, and may be
+        autocorrelated. Anything else is independent values. Missing ones are left out.
+    family : "auto" takes the simplest adequate family, or else the kernel estimate.
+    bounds : the lower and upper limit, either of which may be None. No probability lies outside.
+    resolution : the rounding step; by default found from the values.
+    weights : one for each value. Only their ratios count.
+    censored : for each value, "below" or "above" if the truth lies beyond it, and else None.
+
+    References
+    ----------
+    Anderson and Darling (1954), J. Am. Stat. Assoc. 49, for the deciding test.
     """
     sides = sides_of(censored)
     sample = make_sample(values, weights=weights, resolution=resolution, censored=sides)
@@ -84,7 +92,15 @@ def fit_binned(
 ) -> Fit:
     """Fit a law to a histogram by the grouped likelihood; Pearson's test gives the verdict.
 
-    There is one edge more than there are counts. The outer two bins are taken as open.
+    Parameters
+    ----------
+    edges : rising, and one more than the counts. The outer two bins are taken as open.
+    counts : the values in each bin.
+    family, bounds : as for `fit`.
+
+    References
+    ----------
+    Pearson (1900), Phil. Mag. 50.
     """
     return _fit_alone(binned_sample(edges, counts), family, bounds)
 

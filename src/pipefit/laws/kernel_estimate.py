@@ -28,13 +28,19 @@ def kde(
     resolution: float | None = None,
     weights: ArrayLike | None = None,
 ) -> KernelLaw:
-    """The kernel estimate of the law of `values`, with its `.kernel` and `.bandwidth`.
+    """The adaptive Rosenblatt-Parzen, or kernel, estimate of a law.
 
-    The kernel, the bandwidth (the kernel's standard deviation) and whether the widths adapt to
-    the local density are chosen by the mean leave-one-out log density; `.scores` has each
-    kernel's best. No probability lies outside `bounds`. `resolution` is the rounding step,
-    found from the values when it is None. A Series with a DatetimeIndex is a log: its readings
-    are weighted by time, and left out in blocks. Missing values are skipped.
+    The kernel, the bandwidth, and whether the widths adapt to the local density are chosen by the
+    mean leave-one-out log density. A log is left out in blocks.
+
+    Parameters
+    ----------
+    values, bounds, resolution, weights : as for `fit`.
+
+    References
+    ----------
+    Rosenblatt (1956) and Parzen (1962), Ann. Math. Stat. 27 and 33; Abramson (1982), Ann. Stat. 10,
+    for the square-root law.
     """
     return kde_of_sample(make_sample(values, weights=weights, resolution=resolution), bounds)
 

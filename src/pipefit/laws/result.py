@@ -42,10 +42,14 @@ _CANDIDATE_COLUMNS = (
 class Fit:
     """A sample's law, and the grounds for it.
 
-    `verdict` is accepted, rejected, untested, nonparametric, constant or too_few; `p_value` is
-    that of the test which decided it, and NaN when none did. `misfit` is the largest gap between
-    the law's distribution function and the sample's. `intervals` has the estimate and the 95 %
-    limits of each parameter, moment and design quantile. `law` is None when the data allow none.
+    Attributes
+    ----------
+    law : None when the data allow none.
+    verdict, reason : accepted, rejected, untested, nonparametric, constant or too_few; and why.
+    p_value : of the test that decided the verdict; NaN when none did.
+    misfit : the largest gap between the law's distribution function and the sample's.
+    intervals : the estimate and the 95 % limits of each parameter, moment and design quantile.
+    warnings : what limits the law.
     """
 
     sample: Sample
@@ -61,6 +65,7 @@ class Fit:
 
     @property
     def family(self) -> str | None:
+        """The name of the law's family; None without a law."""
         return None if self.law is None else self.law.family
 
     @property

@@ -40,7 +40,13 @@ class Defect(NamedTuple):
     def of(
         cls, model: BurstModel, diameter: Number, wall: Number, length: Number, strength: Number
     ) -> Defect:
-        """`strength` is the tensile strength for DNV, and else the yield strength."""
+        """The three terms by one model.
+
+        Parameters
+        ----------
+        model, diameter, wall, length : as for `burst_pressure`, which has the sources.
+        strength : the tensile strength for DNV, and else the yield strength, MPa.
+        """
         z = length**2 / (diameter * wall)
         if model == "dnv":
             return cls(2 * wall * strength / (diameter - wall), 1.0, (1 + 0.31 * z) ** -0.5)
@@ -53,7 +59,12 @@ class Defect(NamedTuple):
         return cls(2 * wall / diameter * (strength + 68.95), 0.85, 1 / folias)
 
     def burst(self, depth: Number) -> Number:
-        """At a `depth` that is given as a share of the wall."""
+        """The burst pressure, MPa.
+
+        Parameters
+        ----------
+        depth : as a share of the wall.
+        """
         lost = self.area * depth
         return self.intact * (1 - lost) / (1 - lost * self.bulging)
 

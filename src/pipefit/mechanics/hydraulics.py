@@ -23,7 +23,12 @@ class Flow:
     density: float = 0.0
 
     def potential(self, pressure: Number, height: Number) -> Array:
-        """What is linear in distance: p + density g z, or a gas's absolute pressure squared."""
+        """What is linear in distance: p + density g z, or a gas's absolute pressure squared.
+
+        Parameters
+        ----------
+        pressure, height : gauge, in MPa; and the elevation, m.
+        """
         if self.product == "gas":
             return np.maximum(pressure + _ATMOSPHERE, 0.0) ** 2 + np.zeros_like(height)
         return np.asarray(pressure + self.density * g * height / 1e6)

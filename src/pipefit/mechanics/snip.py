@@ -9,9 +9,13 @@ from pipefit.mechanics.stresses import axial_stress, hoop_stress
 
 
 def psi(share: float) -> float:
-    """What is left of the design resistance in one direction, when the other uses `share` of it.
+    """What is left of the design resistance in one direction, when the other uses some of it.
 
     It is von Mises' criterion for stresses of opposite sign, solved for one of them.
+
+    Parameters
+    ----------
+    share : the other stress over the design resistance.
     """
     return max(math.sqrt(max(1 - 0.75 * share**2, 0.0)) - 0.5 * share, 0.0)
 
@@ -57,7 +61,12 @@ class CodePipe:
         return None
 
     def utilisation(self, wall: float) -> float:
-        """The greater of the hoop and the axial stress, each over what it is allowed."""
+        """The greater of the hoop and the axial stress, each over what it is allowed.
+
+        Parameters
+        ----------
+        wall : mm.
+        """
         hoop, axial = self._stresses(wall)
         if hoop >= self.resistance:
             return hoop / self.resistance

@@ -51,8 +51,17 @@ class SoilCorrelation:
 def spectral_moments(soil: SoilCorrelation, cutoff: Number, orders: list[int]) -> Array:
     """Moments of the settlement's spectrum, for a free settlement of sd 1: a row for each order.
 
-    `cutoff` is the wavenumber (c / EI)^(1/4), above which the beam bridges the soil's changes.
-    That filter falls as the eighth power, so every order up to 8 is finite for any model.
+    The beam's filter falls as the eighth power, so every order up to 8 is finite for any model.
+
+    Parameters
+    ----------
+    soil : the correlation of the bed's stiffness.
+    cutoff : the wavenumber (c / EI)^(1/4), per m, above which the beam bridges the soil's changes.
+    orders : the powers of the wavenumber.
+
+    References
+    ----------
+    Calculation of the reliability level of the buried pipelines linear part (Poltava, 2014).
     """
     cutoffs = np.atleast_1d(cutoff)
     peak = soil.omega or 0.0
@@ -94,17 +103,46 @@ class Response:
         return np.exp(self._log_std(np.clip(np.log2(cutoff / self.cutoff), -1, 1)))
 
     def crossings(self, length: float) -> float:
-        """How often the response crosses its mean, either way, in `length`."""
+        """How often the response crosses its mean, either way.
+
+        Parameters
+        ----------
+        length : of the pipe, m.
+
+        References
+        ----------
+        Rice (1945), Bell Syst. Tech. J. 24.
+        """
         return self.effective_frequency * length / math.pi
 
     def characteristic_maximum(self, length: float) -> float | None:
-        """The level, in sd, of one absolute maximum in `length`; None for too short a length."""
+        """The level, in sd, of one absolute maximum; None for too short a pipe.
+
+        Parameters
+        ----------
+        length : of the pipe, m.
+
+        References
+        ----------
+        Calculation of the reliability level of the buried pipelines linear part (Poltava, 2014).
+        """
         count = self.crossings(length) / self.bandwidth_factor
         return math.sqrt(2 * math.log(count)) if count > 1 else None
 
 
 def log_pf_by_absolute_maxima(characteristic_maximum: float, section_beta: float) -> float:
-    """ln Pf of a length of pipe whose whole margin is taken as a Gaussian field along it."""
+    """ln Pf of a length of pipe whose whole margin is taken as a Gaussian field along it.
+
+    Parameters
+    ----------
+    characteristic_maximum : the level of one absolute maximum in that length, in sd.
+    section_beta : the reliability index of one cross-section.
+
+    References
+    ----------
+    Calculation of the reliability level of the buried pipelines linear part (Poltava, 2014), eq.
+    11.
+    """
     return (characteristic_maximum**2 - section_beta**2) / 2
 
 

@@ -34,8 +34,11 @@ PathLike = str | os.PathLike[str]
 class Assessment:
     """A reliability run. `pf`, `beta` and `verdict` are those of its soundest method.
 
-    `results` has one entry a method, `row` is the run as the table `runs` holds it, and `path`
-    is its file, or None when there was no project to save it in.
+    Attributes
+    ----------
+    results : one entry a method.
+    row : the run as the table `runs` holds it.
+    path : its file, or None when there was no project to save it in.
     """
 
     results: tuple[Reliability, ...]
@@ -44,18 +47,22 @@ class Assessment:
 
     @property
     def run_id(self) -> str:
+        """The id under which `assess` repeats the run."""
         return str(self.row["run_id"])
 
     @property
     def pf(self) -> float | None:
+        """The failure probability; None if no method has an answer."""
         return self.row["pf"]
 
     @property
     def beta(self) -> float | None:
+        """The reliability index: the standard normal score that is passed with probability `pf`."""
         return self.row["beta"]
 
     @property
     def verdict(self) -> Verdict | None:
+        """How `pf` stands to the target: met, missed or undecided. See also `assured`."""
         return self.row["verdict"]
 
     @property
@@ -91,6 +98,7 @@ class Assessment:
 
     @property
     def warnings(self) -> list[str]:
+        """All that limits the result, whether or not it could change the verdict."""
         return list(self.row["warnings"])
 
     def to_dict(self) -> dict[str, Any]:
@@ -118,10 +126,13 @@ def assess(
 ) -> Assessment:
     """Run a case, and save the run when there is a project.
 
-    `case` is a TOML file or its content as a dict. It may also be a saved run, by its id or its
-    file, which is then repeated with its own seed and snapshot. `project` defaults to the one
-    that holds the case, or else the current folder. `snapshot` takes the laws from an earlier
-    state of the database, and `seed` replaces the case's own.
+    Parameters
+    ----------
+    case : a TOML file, or its content as a dict. A saved run, by its id or its file, is repeated
+        with its own seed and snapshot.
+    project : the project's folder; by default the one that holds the case, or else the current one.
+    snapshot : an earlier state of the database to take the laws from.
+    seed : replaces the case's own.
     """
     return run_case(case, project, snapshot, seed)
 

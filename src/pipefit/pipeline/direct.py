@@ -29,8 +29,12 @@ def refresh(
     """Ingest new and changed raw files, refit the series that they touch, and commit a snapshot.
 
     This needs no Prefect server; `pipefit.flows.refresh_flow` runs the same steps under one.
-    `workers` is a number of processes; None chooses by the size of the work. `force` reads and
-    fits everything again, and rebuilds a damaged snapshot.
+
+    Parameters
+    ----------
+    project : the project's folder.
+    workers : a number of processes; None chooses by the size of the work.
+    force : read and fit everything again, and rebuild a damaged snapshot.
     """
     return order.run_refresh(project, _PlainSteps(workers), force=force)
 

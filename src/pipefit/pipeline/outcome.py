@@ -31,10 +31,13 @@ _HEADLINE = ("law_id", "family", "verdict", "n", "sample_mean", "sample_std", "u
 
 @dataclass(frozen=True)
 class Outcome:
-    """The current snapshot and the counts, then the detail behind them.
+    """What a refresh did, and what stands, so that an idle run does not look clean.
 
-    `files_refused`, `refused`, `failed` and `alerts` cover all that stands, so that an idle run
-    does not look clean. The rest describes this run alone.
+    Attributes
+    ----------
+    snapshot, committed : the current snapshot, and whether this run made it.
+    files_read, read, series_fitted, fitted, cases, warnings : the work of this run.
+    files_refused, refused, failed, alerts : all that stands, also from earlier runs.
     """
 
     snapshot: str | None
@@ -52,6 +55,7 @@ class Outcome:
 
     @property
     def headline(self) -> str:
+        """The counts, in one sentence."""
         if self.snapshot is None:
             return "Nothing to do: no file is ready in data/raw/<kind>/."
         if not self.committed:

@@ -54,10 +54,15 @@ _FIRST_COLUMNS = ["series", "quantity", "time", "position", "value", "line"]
 class Readings:
     """What one file holds.
 
-    `frame` has one row a reading, in the stored unit. `rejected` has the line and the reason
-    of each cell or row that was left out. `skipped` says why a column or tag was passed over,
-    and `detected` how the file was understood. `curves` are its load curves, and `origins` what a
-    refresh keeps of how each log was read.
+    Attributes
+    ----------
+    frame : one row a reading, in the stored unit.
+    rejected : the line and the reason of each cell or row that was left out.
+    warnings : what was assumed, or looks wrong.
+    detected : how the file was understood.
+    skipped : why each other column or tag was passed over.
+    curves : its load curves.
+    origins : what a refresh keeps of how each log was read.
     """
 
     frame: pd.DataFrame
@@ -76,12 +81,19 @@ class Readings:
 
 
 def read(path: str | os.PathLike[str], kind: str, **hints: Any) -> Readings:
-    """Read a field file of one `kind`: pressure, temperature, tensile, soil or geometry.
+    """Read a field file.
 
-    The `hints` say what the file does not: `columns`, `quantity`, `unit`, `sheet`, `encoding`,
-    `time_column`, `date_format`, `timezone`, `missing`, `where`, `group_by`, `decimal`, `depths`,
-    `route`, `oedometer_stress`, `position_column`, `depth_column` and `quality`. A file that cannot
-    be read rightly raises `InputError`, which names the cause and the hint that would mend it.
+    One that cannot be read rightly raises `InputError`, which names the cause and the hint that
+    would mend it.
+
+    Parameters
+    ----------
+    path : the file. Its content decides the format, not its suffix.
+    kind : pressure, temperature, tensile, soil or geometry.
+    hints : what the file does not say, as in an entry of `pipefit.toml`: `columns`, `quantity`,
+        `unit`, `sheet`, `encoding`, `time_column`, `date_format`, `timezone`, `missing`, `where`,
+        `group_by`, `decimal`, `depths`, `route`, `oedometer_stress`, `position_column`,
+        `depth_column` and `quality`.
     """
     return _read(path, kind, hints, in_series=False)
 

@@ -28,10 +28,18 @@ _TOO_ROUGH = 0.1
 
 
 def interference(stress: Any, strength: Any) -> float:
-    """P(stress > strength), for independent laws in one unit.
+    """P(stress > strength), for independent laws.
 
-    Each is a law, a frozen scipy distribution or a number. Bounded laws that do not overlap give
-    exactly 0, which says only that failure lies beyond the data: try unbounded laws beside them.
+    Bounded laws that do not overlap give exactly 0, which says only that failure lies beyond the
+    data: try unbounded laws beside them.
+
+    Parameters
+    ----------
+    stress, strength : each a law, a frozen scipy distribution or a number, in one unit.
+
+    References
+    ----------
+    Freudenthal, Garrelts and Shinozuka (1966), The analysis of structural safety.
     """
     load, resistance = law_or_constant("stress", stress), law_or_constant("strength", strength)
     if isinstance(load, float):
@@ -79,6 +87,13 @@ def conditional_integral(
     The weightiest of the variables `linear` plays the strength, and its distribution function is
     used exactly. The rest are integrated on scrambled Sobol points round the design points, and
     the spread of eight scramblings gives the interval.
+
+    Parameters
+    ----------
+    method : the name that the result bears.
+    problem, found : the problem, and its design points.
+    linear : the variables in which the margin is linear.
+    seed, tolerance : of the scramblings, and the relative error at which to stop.
     """
     names = list(problem.laws)
     weight = dict(zip(names, np.abs(found.points[0].direction), strict=True))

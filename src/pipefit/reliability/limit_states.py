@@ -116,7 +116,12 @@ class Pipe:
 
 
 def wall(values: Values) -> Number:
-    """The wall that is left, in mm. One that has gone stays a film, so that it fails."""
+    """The wall that is left, in mm. One that has gone stays a film, so that it fails.
+
+    Parameters
+    ----------
+    values : `wall_thickness` in mm, `wall_loss_rate` in mm a year and `age` in years.
+    """
     left = values["wall_thickness"] - values["wall_loss_rate"] * values["age"]
     return np.maximum(left, 1e-6)
 
@@ -128,7 +133,13 @@ def bending_stiffness(values: Values) -> Number:
 
 
 def cutoff(bed_stiffness: float, values: Values) -> Number:
-    """The wavenumber, per m, at which the pipe's stiffness equals its bed's."""
+    """The wavenumber, per m, at which the pipe's stiffness equals its bed's.
+
+    Parameters
+    ----------
+    bed_stiffness : per length of pipe, kN/m2.
+    values : the pipe's variables, in the units of `VARIABLES`.
+    """
     return (bed_stiffness / bending_stiffness(values)) ** 0.25
 
 
@@ -177,7 +188,12 @@ def _settlement(values: Values, pipe: Pipe) -> Number:
 
 
 def depth_share(values: Values) -> Number:
-    """A defect's depth at `age`, as a share of the wall. It never shrinks."""
+    """A defect's depth at `age`, as a share of the wall. It never shrinks.
+
+    Parameters
+    ----------
+    values : in the units of `VARIABLES`. The depth grows at a steady rate from `inspection_age`.
+    """
     grown = np.maximum(values["growth_rate"], 0) * (values["age"] - values["inspection_age"])
     return (values["defect_depth"] + grown) / wall(values) + values["depth_error"] / 100
 

@@ -13,12 +13,17 @@ from scipy.special import log_ndtr, ndtr, ndtri_exp
 class Reliability:
     """A failure probability by one method.
 
-    A method that gives no answer has `converged` false, a `reason`, and None for `beta` and
-    `pf`. Sampling that meets no failure is the exception: its `pf` is the upper end of
-    `interval`, a bound. `interval` is the 95 % interval of the numerical error, and None for the
-    approximations (fosm, form, sorm), whose error is unknown. `shares` of the margin's variance
-    sum to 1, and a constant has none. `out_of_reach` is "failure" or "survival" when the laws
-    allow none of it, as bounded laws that do not overlap do.
+    Attributes
+    ----------
+    pf, beta : None if the method gives no answer. Where sampling meets no failure, `pf` is the
+        upper end of `interval`, a bound.
+    converged, reason : whether there is an answer, and if not, why.
+    interval : the 95 % interval of the numerical error; None for fosm, form and sorm, whose error
+        is unknown.
+    design_point : the likeliest failing values, in the variables' own units.
+    shares : the importance factors: each random variable's share of the margin's variance.
+    out_of_reach : "failure" or "survival" when the laws allow none of it, as bounded laws that do
+        not overlap do.
     """
 
     method: str
@@ -52,5 +57,10 @@ def from_beta(method: str, beta: float) -> Reliability:
 
 
 def beta_of(log_pf: float) -> float:
-    """The safety index of a failure probability, given by its natural logarithm."""
+    """The reliability index of a failure probability.
+
+    Parameters
+    ----------
+    log_pf : its natural logarithm.
+    """
     return -float(ndtri_exp(log_pf))

@@ -63,15 +63,21 @@ def failure_probability(
     max_samples: int = Effort.max_samples,
     max_iterations: int = Effort.max_iterations,
 ) -> Reliability:
-    """The probability that `g(**arrays)` is negative.
+    """The probability that a margin is negative.
 
-    `variables` maps each argument of `g` to a law, a frozen scipy distribution or a number, and
-    `correlation` maps pairs of names to the correlation of their values. `method` is fosm, form,
-    sorm, monte_carlo or importance_sampling. Sampling goes on until Pf has the coefficient of
-    variation `cov`, or for `max_samples`; `max_iterations` limits each search for a design point.
+    Parameters
+    ----------
+    g : the margin. It takes one array for each variable, by name.
+    variables : for each argument of `g`, a law, a frozen scipy distribution or a number.
+    method : fosm, form, sorm, monte_carlo or importance_sampling.
+    seed : of the random draws.
+    correlation : the correlation of the values of pairs of variables, by their names.
+    cov, max_samples : sampling stops when Pf has this coefficient of variation, or at this count.
+    max_iterations : of each search for a design point.
 
-    The result has `pf`, `beta`, `interval`, `converged`, `reason`, `log_reliability`,
-    `design_point`, `shares` and `warnings`.
+    References
+    ----------
+    Ditlevsen and Madsen (1996), Structural Reliability Methods.
     """
     if method not in METHODS:
         raise InputError(

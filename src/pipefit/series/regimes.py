@@ -43,17 +43,25 @@ def split_regimes(
     max_hold: str | timedelta | None = None,
     drift_tolerance: float = DRIFT_TOLERANCE,
 ) -> pd.DataFrame:
-    """Split a Series with a DatetimeIndex where its level or its scatter changes.
+    """Split a log where its level or its scatter changes.
 
-    The rows tile the series: each `end` is the next `start`, and `n` adds up to the number of
-    valid readings. `state` is stationary, short (steady, but too short for a regime), transient,
-    drift, oscillation, shutdown, frozen or gap. `mean` and `std` are time-weighted, and leave
-    out a regime's `spikes`. `attrs` records the penalty of the search and the rules in force.
+    The rows tile the series: each `end` is the next `start`, and `n` adds up to the number of valid
+    readings. `state` is stationary, short (steady, but too short for a regime), transient, drift,
+    oscillation, shutdown, frozen or gap. `mean` and `std` are time-weighted, and leave out a
+    regime's `spikes`. `attrs` records the penalty of the search and the rules in force.
 
-    A regime holds at least `min_samples` readings and lasts at least `min_duration` (the
-    defaults are those of Pichugin, Zyma and Vynnykov, 2014). A line through it moves by at most
-    `drift_tolerance` standard deviations. A reading holds for at most `max_hold`; by default
-    that follows from how the log was written.
+    Parameters
+    ----------
+    series : the readings, with an index of times, periods or elapsed times.
+    min_samples, min_duration : the fewest readings in a regime, and its least length.
+    max_hold : the longest time for which a reading holds; by default that follows from how the log
+        was written.
+    drift_tolerance : how far a line through a regime may move, in standard deviations.
+
+    References
+    ----------
+    Pichugin, Zyma and Vynnykov (2014), Reliability level of the buried main pipelines linear part,
+    for the defaults of 20 readings and 12 h.
     """
     if isinstance(min_samples, bool) or not isinstance(min_samples, Integral) or min_samples < 2:
         raise InputError(f"min_samples must be a whole number, 2 or more, not {min_samples!r}.")

@@ -80,6 +80,14 @@ def fit_seasons(log: Log, calendar: Calendar) -> SeasonalModel:
 
     Half a year carries one. More need all but a month of the year, and must earn their place
     by Schwarz's criterion. A trend needs two years, or it is confounded with the wave.
+
+    Parameters
+    ----------
+    log, calendar : the temperatures, and how they cover the months.
+
+    References
+    ----------
+    Schwarz (1978), Ann. Stat. 6.
     """
     origin = pd.Timestamp(year=log.origin.year, month=1, day=1, tz=log.origin.tz)
     firsts = np.unique(periods_of(log, "day").edges)[:-1]

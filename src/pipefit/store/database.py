@@ -30,7 +30,9 @@ if TYPE_CHECKING:
 def open_database(path: str | os.PathLike[str] = ".") -> Database:
     """The current snapshot of a project's database.
 
-    `path` is the project folder, its `data/processed`, or the `distributions.parquet` in that.
+    Parameters
+    ----------
+    path : the project folder, its `data/processed`, or the `distributions.parquet` in that.
     """
     given = Path(path).resolve()
     for processed in (Project(given).processed, given.parent if given.name == CURRENT else given):
@@ -43,7 +45,10 @@ def open_database(path: str | os.PathLike[str] = ".") -> Database:
 
 
 class Database:
-    """One snapshot of a database. Later refreshes do not change what it returns."""
+    """One snapshot of a database, from `open_database`.
+
+    Later refreshes do not change what it returns. It pickles as its path and its snapshot's name.
+    """
 
     def __init__(self, path: Path, snapshot: Snapshot) -> None:
         self.path = path
@@ -57,10 +62,16 @@ class Database:
 
     @property
     def snapshot(self) -> str:
+        """The snapshot's name, such as "000012"."""
         return self._snapshot.name
 
     def at(self, snapshot: str | int) -> Database:
-        """The database as it stood at another snapshot."""
+        """The database as it stood at another snapshot.
+
+        Parameters
+        ----------
+        snapshot : a name or number from `pipefit history`.
+        """
         kept = committed_snapshots(self.path)
         name = snapshot_name(snapshot) if str(snapshot).isdecimal() else snapshot
         if name not in kept:
@@ -75,7 +86,13 @@ class Database:
         return self.table("distributions")
 
     def table(self, name: str, series_id: str | None = None) -> pd.DataFrame:
-        """A table of the snapshot: whole, or the rows of one series."""
+        """A table of the snapshot.
+
+        Parameters
+        ----------
+        name : such as "regimes"; the manual's page of tables has them all.
+        series_id : the one series whose rows are wanted; by default all.
+        """
         if series_id is None:
             return self._snapshot.read(_declared(name)).to_pandas()
         return self._snapshot.of_series(_declared(name), series_id).to_pandas()
@@ -94,31 +111,58 @@ class Database:
         series_id: str | None = None,
         columns: Sequence[str] | None = None,
     ) -> list[Any]:
-        """As `table`, but as plain dicts in which an empty cell is None."""
+        """As `table`, but as plain dicts in which an empty cell is None.
+
+        Parameters
+        ----------
+        name, series_id : as for `table`.
+        columns : the ones wanted; by default all.
+        """
         table = _declared(name) if isinstance(name, str) else name
         if series_id is None and columns is not None:  # a name that is no column's is passed over
             columns = [column for column in columns if column in table.arrow.names]
         return self._snapshot.rows(table, series_id, columns)
 
     def row(self, law_id: str) -> LawRow:
-        """The row of `distributions` for one law."""
+        """The row of `distributions` for one law.
+
+        Parameters
+        ----------
+        law_id : as `pipefit list` shows it.
+        """
         return self._of_law(DISTRIBUTIONS, law_id)[0]
 
     def law(self, law_id: str) -> Law:
-        """A stored law, exactly as it was fitted."""
+        """A stored law, exactly as it was fitted, in the unit that its row names.
+
+        Parameters
+        ----------
+        law_id : such as "tensile/yield_strength/overall".
+        """
         row = self.row(law_id)
         if row["parameters"] is None:
             raise InputError(f"{law_id} has no law. {row['reason']}")
         return stored_law(row)
 
     def candidate(self, law_id: str, family: str) -> Law | None:
-        """The law of another family that was fitted to the same sample, if there is one."""
+        """The law of another family that was fitted to the same sample, if there is one.
+
+        Parameters
+        ----------
+        law_id : the stored law.
+        family : such as "lognormal" or "kde".
+        """
         rows = self._of_law(CANDIDATES, law_id)
         laws = (stored_law(row) for row in rows if row["family"] == family and row["parameters"])
         return next(laws, None)
 
     def correlation(self, correlation_id: str) -> Correlation:
-        """A stored correlation function."""
+        """A stored correlation function.
+
+        Parameters
+        ----------
+        correlation_id : as in the table `correlations`.
+        """
         from pipefit.correlation.stored import correlation_from_row
 
         known = self._index(CORRELATIONS, "correlation_id")
@@ -129,7 +173,12 @@ class Database:
         return correlation_from_row(row)
 
     def readings(self, series_id: str) -> pd.DataFrame:
-        """The merged readings of a series, in its stored unit."""
+        """The merged readings of a series, in its stored unit.
+
+        Parameters
+        ----------
+        series_id : such as "pressure/PT-101".
+        """
         from pipefit.store.merging import merge_pieces
 
         pieces = self._snapshot.rows(PIECES, series_id)

@@ -50,10 +50,20 @@ def add_characteristic(
 def lower_bound(
     values: Array, size: float, resolution: float, family: str | None
 ) -> tuple[float, str]:
-    """The bound and its method, for positive `values` that are worth `size` independent ones.
+    """The lower 95 % bound of the 5 % quantile, and its method.
 
-    Only the normal and lognormal laws have an exact bound. For any other `family`, or None, the
-    bound rests on the least values, each at the low end of its rounding step.
+    Only the normal and lognormal laws have an exact bound. For any other, the bound rests on the
+    least values, each at the low end of its rounding step.
+
+    Parameters
+    ----------
+    values, size : positive values, and the independent ones that they are worth.
+    resolution : their rounding step.
+    family : of their law, or None.
+
+    References
+    ----------
+    Wilks (1941) and Hanson and Koopmans (1964), Ann. Math. Stat. 12 and 35.
     """
     if family == "normal":
         return _normal_bound(values, size), "normal tolerance limit"

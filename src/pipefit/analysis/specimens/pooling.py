@@ -10,7 +10,16 @@ _LEVEL = 0.05
 
 
 def compare_groups(groups: list[Array]) -> PoolingRow:
-    """A row of the `pooling` table. Neither test assumes normal values, and both allow ties."""
+    """A row of the `pooling` table. Neither test assumes normal values, and both allow ties.
+
+    Parameters
+    ----------
+    groups : the values of each; one with too few is left out.
+
+    References
+    ----------
+    Kruskal and Wallis (1952) and Brown and Forsythe (1974), J. Am. Stat. Assoc. 47 and 69.
+    """
     from scipy import stats
 
     groups = [group for group in groups if len(group) >= _FEWEST]

@@ -36,6 +36,11 @@ def parametric_intervals(law: Parametric, covariance: Array, known: Information)
     An interval is the range of its figure over the laws on the edge of a confidence region. So
     it is as lopsided as the figure, and stays inside the bounds. A figure that the data leave
     unbounded gets none.
+
+    Parameters
+    ----------
+    law, covariance : the fitted law, and the covariance of its step from the true one.
+    known : the sample's effective sizes.
     """
     estimates = _figures(law)
     centre = np.array(list(estimates.values()))
@@ -63,7 +68,17 @@ def parametric_intervals(law: Parametric, covariance: Array, known: Information)
 
 
 def kernel_intervals(law: Law, sample: Sample, cells: Cells, known: Information) -> Intervals:
-    """95 % intervals that assume no family. A quantile that the data do not enclose gets none."""
+    """95 % intervals that assume no family. A quantile that the data do not enclose gets none.
+
+    Parameters
+    ----------
+    law : the kernel estimate, which gives the central values.
+    sample, cells, known : the values, as read and grouped, and their effective sizes.
+
+    References
+    ----------
+    Wilks (1941), Ann. Math. Stat. 12, for limits from order statistics.
+    """
     size = sample.n_effective / _doubt(known) ** 2
     if size < 2:
         return {}

@@ -56,6 +56,16 @@ class Information:
 
 
 def information(sample: Sample, cells: Cells) -> Information:
+    """The effective size for each feature of the law.
+
+    Parameters
+    ----------
+    sample, cells : the values, in their order and grouped.
+
+    References
+    ----------
+    Kish (1965), Survey Sampling, for the weights; Mehler's formula, for the powers of rho.
+    """
     if not sample.dependent or len(cells) < 2:
         return Information(sample.n_effective, np.full(len(ORDERS), sample.n_effective))
     values, weights = sample.values, sample.weights

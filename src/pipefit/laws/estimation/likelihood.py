@@ -61,6 +61,12 @@ def estimate(
     """The likeliest law of `family` within `bounds`, for cells that hold `size` values.
 
     Raises InputError, saying why, when the family cannot describe the values.
+
+    Parameters
+    ----------
+    family : the class of the law.
+    cells, size : the sample, and its effective size.
+    bounds : where the law is cut off, in the sample's unit.
     """
     lower, upper = bounds
     mean, std = moments(cells.points, cells.shares)

@@ -40,7 +40,16 @@ _MET_AT = np.array([0.5, 1e-5])
 
 
 def yearly_law(peaks: YearlyPeaks) -> Law:
-    """The Gumbel law of the yearly maximum. Excesses are taken as exponential."""
+    """The Gumbel law of the yearly maximum. Excesses are taken as exponential.
+
+    Parameters
+    ----------
+    peaks : a log's spells of high days, and its surges.
+
+    References
+    ----------
+    Coles (2001), An Introduction to Statistical Modeling of Extreme Values, chapter 7.
+    """
     days, surges = peaks.days, peaks.surges
     parts = [(days, days.scale)]
     if surges:

@@ -67,7 +67,16 @@ class ExtremeValue(Parametric):
 
 
 class Gumbel(ExtremeValue):
-    """Gumbel's law of maxima."""
+    """Gumbel's law of maxima: F(x) = exp(-exp(-(x - location) / scale)).
+
+    Parameters
+    ----------
+    location, scale : the mode, and the sd over 1.28, in the values' unit.
+
+    References
+    ----------
+    Gumbel (1958), Statistics of Extremes.
+    """
 
     name = "gumbel"
 
@@ -137,8 +146,15 @@ class GumbelMin(Gumbel):
 class Gev(ExtremeValue):
     """The generalised extreme value law of maxima.
 
-    A positive `shape` is a heavy upper tail and a negative one an upper end: scipy's `c` is its
-    negative.
+    Parameters
+    ----------
+    location, scale : in the values' unit.
+    shape : positive for a heavy upper tail, and negative for an upper end. scipy's `c` is its
+        negative.
+
+    References
+    ----------
+    Coles (2001), An Introduction to Statistical Modeling of Extreme Values, chapter 3.
     """
 
     name = "gev"

@@ -21,7 +21,13 @@ _LARGE = 100.0
 
 
 class Gamma(Parametric):
-    """(x - shift) / scale follows the standard gamma law of this `shape`."""
+    """(x - shift) / scale follows the standard gamma law of this `shape`.
+
+    Parameters
+    ----------
+    shape : positive; the CoV of x - shift is its inverse root.
+    scale, shift : in the values' unit. No value lies below `shift`.
+    """
 
     name = "gamma"
     positive = True

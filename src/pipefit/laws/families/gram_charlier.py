@@ -18,7 +18,17 @@ _FAR = 1e3
 
 
 class GramCharlier(TabulatedLaw):
-    """The series of type A to its fourth term. It exists only where that is nowhere negative."""
+    """The series of type A to its fourth term. It exists only where that is nowhere negative.
+
+    Parameters
+    ----------
+    mean, std : in the values' unit.
+    skewness, excess_kurtosis : both 0 for the normal law.
+
+    References
+    ----------
+    Barton and Dennis (1952), Biometrika 39, for where it exists.
+    """
 
     name = "gram_charlier"
     solved = False

@@ -23,6 +23,14 @@ _FEWEST_MEMBERS = 5
 
 
 class Mixture(TabulatedLaw):
+    """A weighted sum of normal laws.
+
+    Parameters
+    ----------
+    weights : positive, and summing to 1.
+    means, stds : one for each weight, in the values' unit.
+    """
+
     name = "mixture"
     solved = False
 

@@ -15,6 +15,13 @@ from pipefit.laws.families.parametric import ScoredLaw, moments, normal_logpdf, 
 
 
 class Normal(ScoredLaw):
+    """The normal law.
+
+    Parameters
+    ----------
+    mean, std : in the values' unit.
+    """
+
     name = "normal"
 
     def __init__(self, mean: float, std: float) -> None:
@@ -52,7 +59,13 @@ class Normal(ScoredLaw):
 
 
 class Lognormal(ScoredLaw):
-    """ln(x - shift) is normal, with the mean `mu` and the standard deviation `sigma`."""
+    """ln(x - shift) is normal.
+
+    Parameters
+    ----------
+    mu, sigma : the mean and the standard deviation of that logarithm.
+    shift : in the values' unit. No value lies below it.
+    """
 
     name = "lognormal"
     positive = True

@@ -15,7 +15,17 @@ from pipefit.laws.families.parametric import shifted, variation
 
 
 class Weibull(ExtremeValue):
-    """The probability above x is exp(-((x - shift) / scale) ** shape)."""
+    """The probability above x is exp(-((x - shift) / scale) ** shape).
+
+    Parameters
+    ----------
+    shape : positive; the larger, the less scatter.
+    scale, shift : in the values' unit. No value lies below `shift`.
+
+    References
+    ----------
+    Weibull (1951), J. Appl. Mech. 18.
+    """
 
     name = "weibull"
     positive = True

@@ -62,6 +62,20 @@ def compare(law: Law, cells: Cells, stride: int = 1) -> Comparison:
 def anderson_darling(
     family: str, seen: Comparison, error: SamplingError, known: Information, cells: Cells
 ) -> FitTest:
+    """The statistic, with a p-value from its limit law for this very fit.
+
+    Parameters
+    ----------
+    family : the name that the result bears.
+    seen : the law's and the sample's shares at the ends of the cells.
+    error : the covariance of the difference between those, were the law true.
+    known, cells : the sample's effective sizes, and its values.
+
+    References
+    ----------
+    Anderson and Darling (1954), J. Am. Stat. Assoc. 49; Durbin (1973), Ann. Stat. 1, for fitted
+    parameters.
+    """
     statistic = known.size * _weighted_square(seen)
     widths = _logit_widths(error.masses, np.cumsum(error.masses) - error.masses / 2)
     if cells.seen:
@@ -110,7 +124,17 @@ def _logit_widths(masses: Array, middles: Array) -> Array:
 
 
 def quadratic_form_sf(value: float, weights: Array) -> float:
-    """P(sum of weights * chi-square(1) > value), by the saddlepoint approximation."""
+    """P(sum of weights * chi-square(1) > value), by the saddlepoint approximation.
+
+    Parameters
+    ----------
+    value : the statistic.
+    weights : the eigenvalues of its quadratic form.
+
+    References
+    ----------
+    Kuonen (1999), Biometrika 86.
+    """
     ratio = float(value / weights.max())
     weights = np.maximum(weights / weights.max(), 0.0)
     if ratio < 1e-6:

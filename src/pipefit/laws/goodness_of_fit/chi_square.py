@@ -19,7 +19,17 @@ _MOST_BINS = 50
 
 
 def chi_square(law: Parametric, cells: Cells, known: Information, n: int) -> FitTest:
-    """The outer bins are open, and bins are merged until each expects five values."""
+    """Pearson's test. The outer bins are open, and bins are merged until each expects five values.
+
+    Parameters
+    ----------
+    law, cells : the fitted law, and the sample.
+    known, n : the sample's effective sizes, and its count.
+
+    References
+    ----------
+    Pearson (1900), Phil. Mag. 50; Chernoff and Lehmann (1954), Ann. Math. Stat. 25, for the refit.
+    """
     size = known.size
     if cells.inner_edges is None:
         count = max(min(round(2 * size**0.4), _MOST_BINS, int(size / (_LEAST_EXPECTED + 0.5))), 1)

@@ -22,7 +22,17 @@ _FEWEST_FOR_MOMENTS = 30
 def normality_tests(
     sample: Sample, cells: Cells, known: Information, thorough: bool
 ) -> list[FitTest]:
-    """Unless `thorough`, a test that does not apply is not worked out either."""
+    """Shapiro-Wilk's test and Lilliefors'.
+
+    Parameters
+    ----------
+    sample, cells, known : the values, as read and grouped, and their effective sizes.
+    thorough : whether to work out a test that does not apply.
+
+    References
+    ----------
+    Shapiro and Wilk (1965), Biometrika 52; Lilliefors (1967), J. Am. Stat. Assoc. 62.
+    """
     if sample.edges is not None:
         note = "The test needs single values, and these are binned."
         return [FitTest("normal", name, note=note) for name in ("shapiro_wilk", "lilliefors")]

@@ -37,7 +37,18 @@ class SamplingError:
 def sampling_error(
     law: Parametric, cells: Cells | None, known: Information
 ) -> SamplingError | None:
-    """None where the cells are too coarse to fix the parameters, or the law cannot move."""
+    """The covariances; None where the cells cannot fix the parameters, or the law cannot move.
+
+    Parameters
+    ----------
+    law : the fitted law, taken as true.
+    cells : the sample, whose rounding sets the grid; None for exact values.
+    known : its effective sizes.
+
+    References
+    ----------
+    Durbin (1973), Ann. Stat. 1.
+    """
     # Each further parameter lets the fit follow finer detail, which the grid must resolve.
     x = law._from_score(np.linspace(-4, 4, 32 * (law.free - 1) + 1))
     if cells is not None:

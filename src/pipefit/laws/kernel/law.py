@@ -133,11 +133,14 @@ class _Sum:
 
 
 class KernelLaw(Law):
-    """A Rosenblatt-Parzen estimate: kernels of standard deviation `widths` at `centres`.
+    """A Rosenblatt-Parzen estimate. Mass that would pass a bound is reflected in it.
 
-    `kernel` is the kernel's name and `bandwidth` its typical standard deviation. `adaptive` says
-    whether the widths follow the square-root law. `scores` holds each kernel's best mean
-    leave-one-out log density. Mass that would pass a bound is reflected in it.
+    Attributes
+    ----------
+    centres, weights, widths : each kernel's place, share and standard deviation.
+    kernel, bandwidth : the kernel's name, and its typical standard deviation.
+    adaptive : whether the widths follow the square-root law.
+    scores : each kernel's best mean leave-one-out log density.
     """
 
     def __init__(

@@ -36,7 +36,17 @@ class Answer:
 
 
 def regression_life(coefficients: tuple[float, float, float], pf: float) -> float:
-    """Residual life, b0 + b1 R + b2 R^2, of the reliability R = 1 - `pf`; never below 0."""
+    """Residual life in years, b0 + b1 R + b2 R^2; never below 0.
+
+    Parameters
+    ----------
+    coefficients : b0, b1 and b2, which hold only for the pipe that they were fitted to.
+    pf : 1 less the reliability R.
+
+    References
+    ----------
+    Kucheryavy and Krainev, Presentation of the diagnosed oil pipeline diameter by normal law.
+    """
     return max(sum(b * (1 - pf) ** power for power, b in enumerate(coefficients)), 0.0)
 
 

@@ -67,10 +67,15 @@ def _correlation(scenario: Scenario) -> float:
 
 
 def yearly_pfs(loads: Loads, chances: Iterable[Array]) -> Array:
-    """Pf in each year, given survival until then, from each year's `chances` under the loads.
+    """Pf in each year, given survival until then.
 
     The pipe is ranked by one standard normal score, and fails in a year whose loads would fail that
     share of pipes. Each year's loads are drawn anew, and the rank stays.
+
+    Parameters
+    ----------
+    loads : a year's possible loads, with their weights.
+    chances : for each year, the chance that a new pipe of that age fails under each of them.
     """
     reaches = np.array([np.clip(ndtri(chance), -37, 8).ravel() for chance in chances])
     weights = loads.weights.ravel()

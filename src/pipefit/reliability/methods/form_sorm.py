@@ -30,7 +30,16 @@ def located(result: Reliability, problem: Problem, found: Survey) -> Reliability
 
 
 def first_order(found: Survey) -> Reliability:
-    """FORM: the failure surface taken as its tangent plane at the nearest design point."""
+    """FORM: the failure surface taken as its tangent plane at the nearest design point.
+
+    Parameters
+    ----------
+    found : the design points, in standard normal space.
+
+    References
+    ----------
+    Hasofer and Lind (1974), J. Eng. Mech. Div. 100.
+    """
     if found.fault not in (None, AT_A_KINK):
         return Reliability("form", reason=found.fault)
     nearest, doubts = found.points[0], _other_points(found)
@@ -42,7 +51,16 @@ def first_order(found: Survey) -> Reliability:
 
 
 def second_order(problem: Problem, found: Survey) -> Reliability:
-    """SORM: FORM corrected for the surface's curvature, by the formula of Hohenbichler."""
+    """SORM: FORM corrected for the surface's curvature.
+
+    Parameters
+    ----------
+    problem, found : the problem, and its design points.
+
+    References
+    ----------
+    Hohenbichler and Rackwitz (1988), J. Eng. Mech. 114.
+    """
     if found.fault:
         return Reliability("sorm", reason=found.fault)
     nearest, doubts = found.points[0], _other_points(found)

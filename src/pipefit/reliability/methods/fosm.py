@@ -40,7 +40,16 @@ class MeanValue(Reliability):
 
 
 def mean_value(problem: Problem) -> Reliability:
-    """The margin at the means over its linearised standard deviation."""
+    """The margin at the means over its linearised standard deviation.
+
+    Parameters
+    ----------
+    problem : of its laws, only the means and standard deviations count.
+
+    References
+    ----------
+    Cornell (1969), J. Am. Concr. Inst. 66; as in Pichugin, Zyma and Vynnykov (2014).
+    """
     names = list(problem.laws)
     means = np.array([law.mean() for law in problem.laws.values()])
     stds = np.array([law.std() for law in problem.laws.values()])

@@ -82,7 +82,16 @@ class Proposal:
 
 
 def monte_carlo(problem: Problem, seed: int, cov: float, max_samples: int) -> Reliability:
-    """Count failures, until Pf has the coefficient of variation `cov` or the samples run out."""
+    """Count failures among random draws.
+
+    Parameters
+    ----------
+    problem, seed, cov, max_samples : as for `failure_probability`.
+
+    References
+    ----------
+    Clopper and Pearson (1934), Biometrika 26, for the interval.
+    """
     generator = np.random.default_rng(seed)
     count = failures = undefined = 0
     precision = math.inf
@@ -120,6 +129,15 @@ def importance_sampling(
     Uneven weights show a failing region that is poorly covered. The proposal then gains centres
     there, and the count starts again. The CoV is that of independent draws; as the draws are
     spread more evenly than those, the interval errs on the wide side.
+
+    Parameters
+    ----------
+    found : the design points.
+    problem, seed, cov, max_samples : as for `failure_probability`.
+
+    References
+    ----------
+    Melchers (1989), Structural Safety 6.
     """
     if not found.points:
         return Reliability("importance_sampling", reason=found.fault)

@@ -87,7 +87,17 @@ class Problem:
 def make_problem(
     margin: Margin, variables: Mapping[str, Any], correlations: Correlations | None = None
 ) -> Problem:
-    """Sort `variables` (laws, frozen scipy distributions, numbers) into laws and constants."""
+    """Sort the variables into laws and constants, and join the laws by Nataf's model.
+
+    Parameters
+    ----------
+    margin, variables, correlations : as `g`, `variables` and `correlation` of
+        `failure_probability`.
+
+    References
+    ----------
+    Liu and Der Kiureghian (1986), Probab. Eng. Mech. 1.
+    """
     laws, constants = {}, {}
     for name, variable in variables.items():
         settled = law_or_constant(name, variable)

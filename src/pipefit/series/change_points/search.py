@@ -31,7 +31,17 @@ def propose(points: Array, least_noise: float) -> Proposal:
 
 
 def partition(points: Array, weights: Array, penalty: float) -> IntArray:
-    """The changes that minimise the weighted squared error plus `penalty` for each of them."""
+    """The changes that minimise the weighted squared error, plus a penalty for each of them.
+
+    Parameters
+    ----------
+    points, weights : the means of blocks, and their inverse variances.
+    penalty : in the unit of that error.
+
+    References
+    ----------
+    Maidstone, Hocking, Rigaill and Fearnhead (2017), Stat. Comput. 27.
+    """
     starts = np.empty(len(points), np.int64)
     room = 256
     while not _last_starts(points, weights, penalty, starts, np.empty((2, room, 5))):

@@ -75,6 +75,15 @@ def clear_trend(years: Array, values: Array, coming: float) -> Trend | None:
 
     The test allows for years that are alike. The scatter about the line is widened by the line's
     own error in the year `coming`.
+
+    Parameters
+    ----------
+    years, values : each extreme's year and size.
+    coming : the year to which the values are moved.
+
+    References
+    ----------
+    Santer and others (2000), J. Geophys. Res. 105, for the effective size.
     """
     n = len(values)
     if n < _FEWEST_YEARS or not np.ptp(values):

@@ -21,7 +21,16 @@ class Cycles:
 
 
 def rainflow(values: Array) -> Cycles:
-    """The cycles of a history of finite `values`; what is left open counts as half cycles."""
+    """The cycles of a history; what is left open counts as half cycles.
+
+    Parameters
+    ----------
+    values : finite, and in order of time. The ranges are in their unit.
+
+    References
+    ----------
+    ASTM E1049-85, section 5.4.4.
+    """
     moved = values[np.diff(values, prepend=np.nan) != 0]
     rising = moved[1:] > moved[:-1]
     turns = np.ones(len(moved), bool)

@@ -93,13 +93,30 @@ def without_bursts(values: Array, weights: Array) -> tuple[Array, Array]:
 
 
 def effective_size(values: Array, weights: Array | None = None, dependent: bool = True) -> float:
-    """The number of independent, equally weighted readings that would fix the mean as well."""
+    """The number of independent, equally weighted readings that would fix the mean as well.
+
+    Parameters
+    ----------
+    values : in order of time.
+    weights : one for each, in any unit; by default equal.
+    dependent : whether neighbours may be correlated.
+    """
     time = correlation_time(values) if dependent else 1.0
     return len(values) / time if weights is None else weighted_size(weights, time)
 
 
 def weighted_size(weights: Array, time: float) -> float:
-    """Kish's effective size of the weights, pooled over each correlation `time` (readings)."""
+    """Kish's effective size of the weights, pooled over each correlation time.
+
+    Parameters
+    ----------
+    weights : in order of time, in any unit.
+    time : the correlation time, in readings.
+
+    References
+    ----------
+    Kish (1965), Survey Sampling.
+    """
     count = len(weights)
     if time > 1:
         blocks = max(round(count / time), 1)
