@@ -83,7 +83,7 @@ def test_a_generated_page_is_current(page):
 
 
 def test_every_public_name_is_described_with_all_its_parameters():
-    api = runpy.run_path(ROOT / "scripts/document_api.py")
+    api = runpy.run_path(str(ROOT / "scripts/document_api.py"))
     for name, thing in api["public"]():
         parts = api["sections"](thing)
         assert parts[""], name
