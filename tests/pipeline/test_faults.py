@@ -31,6 +31,7 @@ from projects import (
 from pipefit import open_database, refresh
 from pipefit.pipeline.steps import ingest
 from pipefit.project import Project
+from pipefit.store import parts
 from pipefit.store.verifying import verify_database
 
 pytestmark = pytest.mark.slow
@@ -41,13 +42,16 @@ posix = pytest.mark.skipif(os.name != "posix", reason="needs fork and signals")
 
 @pytest.fixture
 def pending(project):
-    """A project with a database, a rolled-on log to ingest, and its results before and after."""
+    """A project about to take a rolled-on log and compact it, with its results either side."""
     set_settings(project, '[[series]]\nmatch = "*"\nfamily = "normal"', "keep_snapshots = 1")
     write_log(project, "a.csv", LOG[:40])
+    for k in range(parts._MOST_SMALL_GROUPS - 1):
+        write_log(project, f"repeat-{k}.csv", LOG[k % 30 : k % 30 + 3 + k // 30])
     refresh(project.root)
     write_log(project, "a.csv", LOG[20:])
     finished = shutil.copytree(project.root, project.root.with_name("finished"))
     refresh(finished)
+    assert len(list(finished.glob("data/processed/readings/*"))) == 1
     return project, results(project.root), results(finished)
 
 

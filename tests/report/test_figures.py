@@ -1,3 +1,4 @@
+import re
 from datetime import UTC, datetime, timedelta
 
 import matplotlib
@@ -13,7 +14,7 @@ from pipefit.plotting import canvas
 from pipefit.plotting.specimen_figures import profile_figure
 from pipefit.plotting.traces import days, thin
 from pipefit.report.law_plot import save_law_plot
-from pipefit.report.svg import compact
+from pipefit.report.svg import compact, svg_of
 
 pytestmark = pytest.mark.xdist_group("report")
 
@@ -142,3 +143,19 @@ def test_compacting_keeps_every_marker_and_all_text():
     true = axes.transData.transform(np.column_stack((range(40), RANDOM[:40]))) * 72 / figure.dpi
     assert drawn[:, 0] == pytest.approx(true[:, 0], abs=0.051)
     assert 72 * figure.get_figheight() - drawn[:, 1] == pytest.approx(true[:, 1], abs=0.051)
+
+
+def test_the_quick_axes_put_each_label_where_matplotlib_does():
+    def made():
+        figure, (upper, lower) = canvas.stacked([1, 2])
+        upper.semilogy([3, 40, 500], [1e-7, 1e-3, 2])
+        canvas.mark_decades(upper.yaxis)
+        lower.set(ylim=(12_000, -300), xlabel="Across", ylabel="Down")
+        return figure
+
+    def marks(svg):
+        return sorted(re.findall(r"<text .*?</text>|<path .*?>", re.sub(r"#p\w+", "", svg)))
+
+    plain = compact(canvas.encode(made(), "svg", live_text=True).decode())
+    assert marks(svg_of(made())) == marks(plain)
+    assert len(marks(plain)) > 30

@@ -1,6 +1,10 @@
+import filecmp
+import multiprocessing
+import os
 import re
 import shutil
 from collections import Counter
+from concurrent.futures import ProcessPoolExecutor
 
 import pytest
 from projects import run, run_json, simulated_yields, write_raw, write_yields
@@ -144,6 +148,18 @@ def test_a_figure_that_fails_is_named_and_the_page_stands(small, tmp_path, monke
     page = Page.of(small, tmp_path)
     assert re.search("Faults in this report 1 .*overall.*ZeroDivisionError", page.text["attention"])
     assert "could not be drawn" in page.about("tensile/yield_strength/overall", "law")
+
+
+@pytest.mark.parametrize("killed", [False, True])
+def test_helpers_change_nothing_in_the_page(awkward_project, tmp_path, killed):
+    database = open_database(awkward_project)
+    write_report(database, tmp_path / "alone.html")
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as helpers:
+        helpers.submit(embedding.Gallery).result()
+        if killed:
+            helpers.submit(os._exit, 1)
+        write_report(database, tmp_path / "helped.html", helpers=helpers)
+    assert filecmp.cmp(tmp_path / "alone.html", tmp_path / "helped.html", shallow=False)
 
 
 def test_figures_stop_at_the_budget_and_the_page_says_so(small, tmp_path, monkeypatch):

@@ -22,15 +22,17 @@ def report(
     as_json: Json = False,
 ) -> None:
     """Write one HTML page with every series, law, case and source."""
-    from pipefit.pipeline.alerts.standing import standing_alerts
-    from pipefit.report.page import write_report
-    from pipefit.store.database import open_database
+    from pipefit.processes.workers import helpers_with
 
-    database = open_database(project)
-    root = database.path.parents[1]
-    path = (output or root / "report.html").resolve()
-    with errors.status("Drawing"):
-        write_report(database, path, root.name, standing_alerts(Project(root)))
+    with helpers_with("pipefit.report.page") as helpers, errors.status("Drawing"):
+        from pipefit.pipeline.alerts.standing import standing_alerts
+        from pipefit.report.page import write_report
+        from pipefit.store.database import open_database
+
+        database = open_database(project)
+        root = database.path.parents[1]
+        path = (output or root / "report.html").resolve()
+        write_report(database, path, root.name, standing_alerts(Project(root)), helpers)
     if as_json:
         emit_json({"path": path, "snapshot": database.snapshot, "bytes": path.stat().st_size})
     else:

@@ -9,6 +9,7 @@ from typing import Any, Protocol
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.ticker import FixedFormatter, FixedLocator
 from numpy.typing import ArrayLike
 from scipy.special import ndtri
 
@@ -141,7 +142,8 @@ def _probability_plot(axes: Axes, view: LawView, styles: Mapping[str, dict[str, 
         for score, label in lower.items()
     }
     ticks = {**lower, 0.0: "0.5", **upper}
-    axes.set_yticks(list(ticks), list(ticks.values()))
+    axes.yaxis.set_major_locator(FixedLocator(list(ticks)))
+    axes.yaxis.set_major_formatter(FixedFormatter(list(ticks.values())))
     axes.set(
         xlim=(low, high), ylim=(-reach, reach), ylabel="Probability below", title="Probability plot"
     )

@@ -10,6 +10,7 @@ from collections.abc import Callable, Iterator
 from concurrent.futures import BrokenExecutor, ProcessPoolExecutor
 from contextlib import contextmanager
 from contextvars import ContextVar
+from importlib import import_module
 from typing import Any, TypeVar
 
 from pipefit.errors import InputError
@@ -28,11 +29,31 @@ _pool: ContextVar[ProcessPoolExecutor | None] = ContextVar("pool", default=None)
 def count_workers(asked: int | None, size: int) -> int:
     """The workers asked for; with None, as many as pay for `size` bytes of work."""
     if asked is None:
-        cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-        return min(cores or 1, _MOST_UNASKED) if size > _WORTH_WORKERS else 1
+        return _cores() if size > _WORTH_WORKERS else 1
     if asked < 1:
         raise InputError(f"workers must be 1 or more, not {asked}.")
     return asked
+
+
+def _cores() -> int:
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    return min(cores or 1, _MOST_UNASKED)
+
+
+@contextmanager
+def helpers_with(module: str) -> Iterator[ProcessPoolExecutor | None]:
+    """Processes for the cores that this one leaves idle. They load `module` while it does."""
+    if not (count := _cores() - 1):
+        yield None
+        return
+    with _processes(count) as pool:
+        for _ in range(count):
+            pool.submit(_load, module)
+        yield pool
+
+
+def _load(module: str) -> None:
+    import_module(module)
 
 
 @contextmanager
@@ -41,18 +62,26 @@ def worker_pool(workers: int) -> Iterator[None]:
     if workers == 1:
         yield
         return
+    with _processes(workers) as pool:
+        token = _pool.set(pool)
+        try:
+            yield
+        finally:
+            _pool.reset(token)
+
+
+@contextmanager
+def _processes(workers: int) -> Iterator[ProcessPoolExecutor]:
     others = set(multiprocessing.active_children())
     # Not fork: the parent has threads, and holds the database's lock.
     pool = ProcessPoolExecutor(workers, multiprocessing.get_context("spawn"), _follow_parent)
-    token = _pool.set(pool)
     try:
-        yield
+        yield pool
     except BaseException:
         for worker in set(multiprocessing.active_children()) - others:
             worker.kill()
         raise
     finally:
-        _pool.reset(token)
         pool.shutdown(cancel_futures=True)
 
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 import json
 from collections import defaultdict
 from collections.abc import Sequence
+from concurrent.futures import Executor
 from pathlib import Path
 from typing import Any
 
@@ -31,17 +32,21 @@ _SOURCE_JSON = ("hints", "rejected", "rejected_lines", "detected", "skipped")
 
 
 def write_report(
-    database: Database, output: Path, title: str | None = None, alerts: Sequence[Alert] = ()
+    database: Database,
+    output: Path,
+    title: str | None = None,
+    alerts: Sequence[Alert] = (),
+    helpers: Executor | None = None,
 ) -> None:
     """Write the page of one snapshot, with the latest run of each case."""
     # A missed target already stands in its case's row, so the other alerts go first.
     alerts = sorted(alerts, key=lambda alert: alert["kind"] == "missed")
     with destination(output) as scratch:
-        page = render("page.html", title=title, alerts=alerts, **_content(database))
+        page = render("page.html", title=title, alerts=alerts, **_content(database, helpers))
         scratch.write_text(page, encoding="utf-8")
 
 
-def _content(database: Database) -> dict[str, Any]:
+def _content(database: Database, helpers: Executor | None) -> dict[str, Any]:
     gallery = Gallery()
     runs, faults = latest_runs(database.path)
     cases = [case_section(run, database.snapshot, gallery) for run in gravest_first(runs)]
@@ -66,6 +71,7 @@ def _content(database: Database) -> dict[str, Any]:
         row | {key: json.loads(row[key] or "{}") for key in _SOURCE_JSON}
         for row in database.rows("sources")
     ]
+    gallery.finish(helpers)
     if gallery.left_out:
         faults.append(f"{counted(gallery.left_out, 'figure')} had no room on the page.")
     return {

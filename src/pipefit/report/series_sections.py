@@ -179,9 +179,11 @@ def _draw_profile(database: Database, section: SeriesSection, gallery: Gallery) 
     prefix = f"{series_id}/stretch/"
     laws = [overall, *(law for law_id, law in section.laws.items() if law_id.startswith(prefix))]
     caption = f"{series_id}: values along the route"
-    section.pictures.append(
-        gallery.draw(caption, lambda: profile_figure(database.readings(series_id), laws))
-    )
+    section.pictures.append(gallery.draw(caption, _profile_figure, database, series_id, laws))
+
+
+def _profile_figure(database: Database, series_id: str, laws: list[LawRow]) -> Figure:
+    return profile_figure(database.readings(series_id), laws)
 
 
 def _draw_groups(section: SeriesSection, outlines: dict[str, OutlineRow], gallery: Gallery) -> None:

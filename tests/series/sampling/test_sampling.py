@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from pipefit.series.sampling.dependence import correlation_time, weighted_size
+from pipefit.series.sampling.dependence import correlation_time, lagged_products, weighted_size
 from pipefit.series.sampling.resolution import find_resolution
 from pipefit.series.sampling.weights import time_weights
 
@@ -39,3 +39,11 @@ def test_the_correlation_time_of_ar1_noise(sim, phi):
 def test_uneven_weights_are_worth_kishs_size():
     assert weighted_size(np.array([1.0, 1.0, 4.0]), 1.0) == pytest.approx(36 / 18)
     assert weighted_size(np.ones(1000), 10.0) == pytest.approx(100)
+
+
+@pytest.mark.parametrize("n", [7, 1000, 100_001, 131_072, 250_007])
+def test_lagged_products_are_the_plain_sums(n):
+    x = np.random.default_rng(n).normal(size=n)
+    products, lags = lagged_products(x), np.linspace(0, n // 2, 300).astype(int)
+    assert len(products) == n // 2 + 1
+    assert products[lags] == pytest.approx([x[: n - lag] @ x[lag:] for lag in lags], abs=1e-8)
