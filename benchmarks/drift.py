@@ -8,7 +8,7 @@ from regimes_cases import noise
 from pipefit.analysis.drift import Batch, of_log, of_specimens
 from pipefit.series.log import Log
 
-HOURS, LOGS = 8760, 25
+HOURS, LOGS = 8760, 50
 
 
 def first_alert(values, ends):

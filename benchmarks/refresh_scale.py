@@ -13,7 +13,7 @@ import numpy as np
 import psutil
 import pyarrow as pa
 import pyarrow.csv
-from harness import best_time, show
+from harness import best_time, command_cost, show
 from scipy.signal import lfilter
 
 from pipefit import open_database
@@ -85,6 +85,12 @@ def quickest(*command: object) -> float:
     return best_time(lambda: subprocess.run(words, check=True, capture_output=True), 5)
 
 
+def peak_of_one_tag(folder: Path, years: int) -> float:
+    make_project(folder, 0)
+    write_tag(folder / "data/raw/pressure/a.csv", 0, years * YEAR)
+    return command_cost(["refresh", "--direct"], folder)[1] * 1e9
+
+
 def main(folder: Path) -> None:
     make_project(folder / "warm", 1)
     refresh(folder / "warm", 1)  # compiles the kernels, once for each installation
@@ -94,10 +100,11 @@ def main(folder: Path) -> None:
     full, memory = min(times), max(peaks)
     show("10 tags: stationary regimes", open_database(ten).table("regimes")["stationary"].sum())
     show("10 tags: refresh --direct, s", full)
-    show("10 tags: peak memory, GB", memory, ("<=", 1.5))
-    show(
-        "10 tags: multiple of the bare pyarrow parse", full / quickest(PYTHON, "-c", PARSE, *files)
-    )
+    show("10 tags: peak memory, GB", memory, ("<=", 1.1))
+    parse = quickest(PYTHON, "-c", PARSE, *files)
+    show("10 tags: multiple of the bare pyarrow parse", full / parse, ("<=", 20))
+    short, long = (peak_of_one_tag(folder / f"long-{years}", years) for years in (1, 12))
+    show("1 tag: peak memory for each more reading, bytes", (long - short) / 11 / YEAR, ("<=", 100))
 
     idle = quickest(PYTHON, "-m", "pipefit", "refresh", "--project", ten)
     show("idle refresh, s", idle)
@@ -109,7 +116,7 @@ def main(folder: Path) -> None:
     for style in () if "--no-peer" in sys.argv else ("plain", "tuned"):
         seconds, _, regimes = min(measure(PYTHON, script, style, CORES, *files) for _ in range(2))
         show(f"{style} script, which finds {int(regimes)} regimes, s", seconds)
-        show(f"10 tags: times faster than the {style} script", seconds / full, (">=", 10))
+        show(f"10 tags: times faster than the {style} script", seconds / full, (">=", 15))
 
     if "--no-hundred" not in sys.argv:
         make_project(folder / "hundred", 100)

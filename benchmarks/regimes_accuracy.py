@@ -1,6 +1,7 @@
-"""How well `split_regimes` finds changes, beside ruptures and skchange at their usual penalty."""
+"""How well `split_regimes` finds changes, beside ruptures and skchange."""
 
 import json
+from functools import partial
 
 import numpy as np
 import regimes_cases as cases
@@ -22,8 +23,8 @@ def standardised(values):
     return (values - values.mean()) / (np.diff(values).std() / np.sqrt(2))
 
 
-def ruptures(values):
-    return KernelCPD().fit(standardised(values)).predict(pen=2 * np.log(len(values)))[:-1]
+def ruptures(values, factor=1):
+    return KernelCPD().fit(standardised(values)).predict(pen=factor * 2 * np.log(len(values)))[:-1]
 
 
 def skchange(values):
@@ -49,6 +50,8 @@ def main():
         show(f"  {kind}: pipefit", mean_f1(ours, kind, SEEDS), (">=", target))
         for name, peer in PEERS.items():
             show(f"  {kind}: {name}", mean_f1(peer, kind, PEER_SEEDS))
+        tuned = (mean_f1(partial(ruptures, factor=2**k), kind, PEER_SEEDS) for k in range(11))
+        show(f"  {kind}: ruptures, at the penalty that scores best", max(tuned))
 
     print(f"Share of {QUIET_SEEDS} simulated change-free logs that are split")
     for kind, poles in cases.CHANGE_FREE.items():

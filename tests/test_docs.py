@@ -10,24 +10,21 @@ import tomllib
 from pathlib import Path
 
 import pytest
+from manual import ROOT, blocks
 from projects import run
 from typer.testing import CliRunner
 
-from pipefit import assess
+from pipefit import assess, kde
 from pipefit.cli.app import app
 from pipefit.settings import Settings
 
 # Groups are handed out first, so these slow tests do not leave one worker running alone at the end.
 pytestmark = [pytest.mark.slow, pytest.mark.xdist_group("newcomer")]
 
-ROOT = Path(__file__).parents[1]
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").glob("*.md"))]
+# The test of the install follows the tutorial.
+WITH_SNIPPETS = [page for page in PAGES if blocks(page) and page.stem != "tutorial"]
 each_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
-
-
-def blocks(page):
-    pattern = r"^```(sh|python|toml)\n(.*?)^```"
-    return re.findall(pattern, page.read_text(encoding="utf-8"), re.M | re.S)
 
 
 def run_commands(code):
@@ -52,7 +49,7 @@ def check_toml(code):
         Settings.model_validate(content)
 
 
-@pytest.mark.parametrize("page", list(filter(blocks, PAGES)), ids=lambda page: page.name)
+@pytest.mark.parametrize("page", WITH_SNIPPETS, ids=lambda page: page.name)
 def test_snippets_run(page, example_project, tmp_path, monkeypatch):
     monkeypatch.chdir(shutil.copytree(example_project, tmp_path / "example"))
     names = {}
@@ -67,13 +64,17 @@ def test_snippets_run(page, example_project, tmp_path, monkeypatch):
 
 @each_page
 def test_links_lead_somewhere(page):
-    targets = re.findall(r"\]\((?!http|#)([^)#]+)", page.read_text(encoding="utf-8"))
-    assert [target for target in targets if not (page.parent / target).exists()] == []
+    for file, part in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text("utf-8")):
+        target = page.parent / file if file else page
+        assert target.exists(), file
+        if part:
+            headings = re.findall(r"^#+ (.*)", target.read_text("utf-8").lower(), re.M)
+            assert part in [re.sub(r"[^\w -]", "", text).replace(" ", "-") for text in headings]
 
 
 def test_the_readme_lists_every_page():
     readme = PAGES[0].read_text(encoding="utf-8")
-    assert [page.name for page in PAGES[1:] if f"(docs/{page.name})" not in readme] == []
+    assert [page.name for page in PAGES[1:] if f"{page.name})" not in readme] == []
 
 
 @pytest.mark.parametrize("page", ["tables", "api"])
@@ -90,3 +91,12 @@ def test_every_public_name_is_described_with_all_its_parameters():
         if inspect.isfunction(thing):
             told = [n for names, _ in api["entries"](parts.get("Parameters", "")) for n in names]
             assert sorted(told) == sorted(p.name for p in api["arguments"](thing)), name
+
+
+def test_the_attributes_that_a_docstring_lists_exist():
+    api = runpy.run_path(str(ROOT / "scripts/document_api.py"))
+    for name, thing in api["public"]():
+        if listed := api["sections"](thing).get("Attributes"):
+            own = set(dir(kde([1, 2, 4]) if name == "KernelLaw" else thing))
+            own |= set(inspect.get_annotations(thing))
+            assert {n for names, _ in api["entries"](listed) for n in names} <= own, name

@@ -8,11 +8,11 @@ import zipfile
 from pathlib import Path
 
 import pytest
-from projects import results, run, run_json
+from manual import ROOT, follow_tutorial
+from projects import results, run
 
 pytestmark = [pytest.mark.slow, pytest.mark.xdist_group("newcomer")]
 
-ROOT = Path(__file__).parents[1]
 PIP = (sys.executable, "-m", "pip", "--quiet")
 OFFLINE = ("--no-deps", "--no-build-isolation", "--no-index", "--no-cache-dir")
 
@@ -66,13 +66,12 @@ def test_the_wheel_and_a_git_url_give_the_same_working_program(tmp_path, source,
     assert not [n for n in files if n.startswith("pipefit/example/") and n.endswith(".py")]
 
     options = {"command": install(tmp_path / "environment", wheel), "cwd": tmp_path}
-    run("init", "demo", "--example", **options)
-    outcome = run_json("refresh", "--project", "demo", **options)
-    assert (outcome["files_read"], outcome["files_refused"]) == (5, 0)
-    assert results(tmp_path / "demo") == results(example_project)
+    project = follow_tutorial(options["command"], tmp_path)
+    assert results(project) == results(example_project)
+    assert {"north.xlsx", "report.html"} <= {path.name for path in project.iterdir()}
     run(
         "fit",
-        "demo/data/raw/soil/soil-rings.csv",
+        "north/data/raw/soil/soil-rings.csv",
         "--kind",
         "soil",
         "--report",

@@ -1,6 +1,6 @@
 """The versions that a database records."""
 
-VERSION = "1.0.0"
+VERSION = "1.1.0"
 
 # Raise with any change to the stored tables that an older release could not read.
 FORMAT_VERSION = 1

@@ -99,7 +99,7 @@ def test_the_page_opens_with_what_needs_attention(awkward):
         r"Rejected laws \d pressure/pinned/overall",
         r"Drift 1 tensile/drifting/yield_strength/overall: Since snapshot 000001",
         r"Cases run on other data 1 outdated: Its laws are those of snapshot 000001",
-        r"Targets met, but not assured 1 outdated: .*point in time",
+        r"Doubts about targets that are met 1 outdated: .*point in time",
         r"Constant samples \d pressure/constant/overall",
     ):
         assert re.search(pattern, awkward.text["attention"]), pattern

@@ -25,6 +25,8 @@ _LIMIT, _LATE_LIMIT = 3.1, 3.2
 _RIVALS = 3.3
 # A smaller shift, in sd, or a smaller ratio of sds, is not worth anyone's night.
 _LEAST_SHIFT, _LEAST_RATIO, _LEAST_RATIO_OF_A_LOG = 0.5, 1.6, 2.5
+# A log that is worth fewer independent readings shows too little of its scatter and its memory.
+_FEW_SWINGS = 16
 _MOST_BATCHES, _INSTANTS = 60, 4000
 
 
@@ -159,12 +161,11 @@ def _moved(baseline: Baseline, values: Array, seconds: float, step: float, unit:
     (low, middle, high), own = baseline["quantiles"], np.quantile(values, [0.16, 0.5, 0.84])
     spread, own_spread = max((high - low) / 2, step, 1e-9), (own[2] - own[0]) / 2
     size = min(baseline["size"] * seconds / baseline["seconds"], len(values))
-    error = math.sqrt(1 / baseline["size"] + 1 / size)
+    error = math.sqrt(1 / baseline["size"] + 1 / size) * (1 + (_FEW_SWINGS / baseline["size"]) ** 2)
     said = f"in the last {spoken(seconds)}"
     if max(low - own[1], own[1] - high) > _LIMIT * error * spread + step:
         return f"The median moved from {middle:.4g} to {own[1]:.4g} {unit} {said}."
-    if seconds >= _ENOUGH_TIME and own_spread > spread * _LEAST_RATIO_OF_A_LOG * math.exp(
-        _LIMIT * error
-    ):
+    wider = own_spread / spread / _LEAST_RATIO_OF_A_LOG
+    if seconds >= _ENOUGH_TIME and wider > 1 and math.log(wider) > _LIMIT * error:
         return f"The scatter rose from {spread:.3g} to {own_spread:.3g} {unit} {said}."
     return None

@@ -57,7 +57,7 @@ def topics(
         ("Drift", True, _drift(series)),
         ("Cases run on other data", True, _outdated(cases)),
         ("Faults in this report", True, (Item("", fault) for fault in faults)),
-        ("Targets met, but not assured", False, _doubts(cases)),
+        ("Doubts about targets that are met", False, _doubts(cases)),
         ("Warnings on cases", False, _case_warnings(cases)),
         ("Warnings on series", False, _series_warnings(series)),
         ("Warnings on files", False, _file_warnings(sources)),

@@ -137,7 +137,7 @@ class KernelLaw(Law):
 
     Attributes
     ----------
-    centres, weights, widths : each kernel's place, share and standard deviation.
+    parameters : also has each kernel's place, share and sd, as `centres`, `weights` and `widths`.
     kernel, bandwidth : the kernel's name, and its typical standard deviation.
     adaptive : whether the widths follow the square-root law.
     scores : each kernel's best mean leave-one-out log density.

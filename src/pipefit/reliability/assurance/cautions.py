@@ -48,13 +48,16 @@ def about_inputs(inputs: Inputs) -> Iterator[str]:
             yield f"{law_id} is a law of the least pressure, but the greatest is what bursts pipe."
 
 
-def routine(inputs: Inputs, result: Reliability | None = None) -> Iterator[str]:
-    """What holds of most runs: the stored laws' own warnings, and the reach of the data."""
-    if result and (beyond := beyond_the_data(inputs, result)):
+def about_reach(inputs: Inputs, result: Reliability) -> Iterator[str]:
+    if beyond := beyond_the_data(inputs, result):
         yield (
             f"The design point lies beyond the data ({'; '.join(beyond.values())}), "
             "so Pf rests on the shape that is assumed for the tail."
         )
+
+
+def routine(inputs: Inputs) -> Iterator[str]:
+    """What holds of most runs: the stored laws' own warnings."""
     for source in inputs.stored.values():
         yield from (f"{source.row['law_id']}: {text}" for text in source.row["warnings"] or ())
     if (soil := inputs.stored_soil) and (bed := inputs.scenario.pipe.bed):

@@ -24,6 +24,7 @@ class Judgement:
     doubts: list[doubts.Doubt]
     warnings: list[str]
     notes: list[str]
+    reach: list[str]  # those of the notes or warnings that speak of the design point's values
 
 
 def judge(
@@ -63,7 +64,8 @@ def judge(
         alternatives.append(other)
     located = main if main.shares else integral
     warnings += cautions.about_design_point(inputs, located)
-    routine = list(cautions.routine(inputs, located))
+    reach = list(cautions.about_reach(inputs, located))
+    routine = list(reach)
     for each in (inputs, *swept):
         if target is not None:
             warnings += cautions.about_period(each, case.target_period)
@@ -73,4 +75,4 @@ def judge(
     # Without a target nothing can be put to the test, so every caution is a warning.
     notes = list(cautions.assumptions(inputs))
     (warnings if target is None else notes).extend(routine)
-    return Judgement(verdict, interval.ends, alternatives, found, warnings, notes)
+    return Judgement(verdict, interval.ends, alternatives, found, warnings, notes, reach)

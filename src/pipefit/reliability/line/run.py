@@ -102,7 +102,8 @@ def study_line(
         notes=[
             f"The variables, their shares and the other laws are those of {_named(trials[0][0])}.",
             *notes,
-            *(text for *_, each in trials for text in each.notes),
+            *judged.notes,
+            *(text for *_, each in trials for text in each.notes if text not in each.reach),
         ],
     )
     row = columns(case, inputs, {result.method: result}, merged)
