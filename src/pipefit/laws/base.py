@@ -410,6 +410,22 @@ class _ScipyLaw(Law):
         return float(self._frozen.std()) * self._scale
 
 
+class ByScores(Law):
+    """A law that is defined by `_to_score` and `_from_score`."""
+
+    def _cdf(self, x: Array) -> Array:
+        return ndtr(self._to_score(x))
+
+    def _sf(self, x: Array) -> Array:
+        return ndtr(-self._to_score(x))
+
+    def _ppf(self, q: Array) -> Array:
+        return self._from_score(ndtri(q))
+
+    def _isf(self, q: Array) -> Array:
+        return self._from_score(-ndtri(q))
+
+
 def as_law(law: Any) -> Law:
     """`law` itself, or a frozen continuous scipy distribution as a `Law`."""
     if isinstance(law, Law):

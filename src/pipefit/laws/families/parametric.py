@@ -13,7 +13,7 @@ from scipy.special import log_ndtr, ndtr, ndtri
 
 from pipefit.arrays import Array
 from pipefit.errors import InputError
-from pipefit.laws.base import LOG_ROOT_TWO_PI, Law
+from pipefit.laws.base import LOG_ROOT_TWO_PI, ByScores, Law
 
 
 class Parametric(Law):
@@ -77,14 +77,8 @@ class _FromScores(Parametric):
         return self._from_score(-ndtri(q))
 
 
-class ScoredLaw(_FromScores):
-    """A law that is defined by `_to_score` and `_from_score`."""
-
-    def _cdf(self, x: Array) -> Array:
-        return ndtr(self._to_score(x))
-
-    def _sf(self, x: Array) -> Array:
-        return ndtr(-self._to_score(x))
+class ScoredLaw(ByScores, Parametric):
+    """A family whose scores have a formula, which gives its far tails too."""
 
     def _log_tail(self, x: Array, side: int) -> Array:
         return log_ndtr(-side * self._to_score(x))

@@ -5,17 +5,16 @@ from __future__ import annotations
 from typing import Any
 
 import numpy as np
-from scipy.special import ndtr, ndtri
 
 from pipefit.arrays import Array
-from pipefit.laws.base import Law
+from pipefit.laws.base import ByScores
 from pipefit.laws.families.parametric import normal_logpdf
 
 # Fine within eight standard scores. Beyond them a probability is below 1e-15.
 TABLE_SCORES = np.concatenate([np.arange(-37.0, -8), np.arange(-160, 161) / 20, np.arange(9.0, 38)])
 
 
-class QuantileTable(Law):
+class QuantileTable(ByScores):
     """Straight lines between `values`, one for each of `TABLE_SCORES`, which never fall."""
 
     def __init__(self, values: Array) -> None:
@@ -40,18 +39,6 @@ class QuantileTable(Law):
 
     def _to_score(self, x: Array) -> Array:
         return np.interp(x, self.values, TABLE_SCORES, -np.inf, np.inf)
-
-    def _cdf(self, x: Array) -> Array:
-        return ndtr(self._to_score(x))
-
-    def _sf(self, x: Array) -> Array:
-        return ndtr(-self._to_score(x))
-
-    def _ppf(self, q: Array) -> Array:
-        return self._from_score(ndtri(q))
-
-    def _isf(self, q: Array) -> Array:
-        return self._from_score(-ndtri(q))
 
     def _logpdf(self, x: Array) -> Array:
         scores = self._to_score(x)

@@ -5,10 +5,9 @@ from __future__ import annotations
 from typing import Any, NamedTuple
 
 import numpy as np
-from scipy.special import ndtr, ndtri
 
 from pipefit.arrays import Array
-from pipefit.laws.base import Law
+from pipefit.laws.base import ByScores, Law
 from pipefit.laws.families.capped import Capped
 from pipefit.reliability.methods.nataf import MAX_SCORE
 
@@ -60,7 +59,7 @@ class _Table(NamedTuple):
     std: float
 
 
-class _Tabulated(Law):
+class _Tabulated(ByScores):
     """`scale * x + shift`, where x follows `exact` but is read from a table of it."""
 
     def __init__(self, exact: Law, table: _Table, scale: float = 1.0, shift: float = 0.0) -> None:
@@ -99,18 +98,6 @@ class _Tabulated(Law):
     def _to_score(self, x: Array) -> Array:
         score, own = self._table.score, (x - self._shift) / self._scale
         return np.where(own < score.x[0], -np.inf, np.where(own > score.x[-1], np.inf, score(own)))
-
-    def _cdf(self, x: Array) -> Array:
-        return ndtr(self._to_score(x))
-
-    def _sf(self, x: Array) -> Array:
-        return ndtr(-self._to_score(x))
-
-    def _ppf(self, q: Array) -> Array:
-        return self._from_score(ndtri(q))
-
-    def _isf(self, q: Array) -> Array:
-        return self._from_score(-ndtri(q))
 
 
 def quickened(law: Law) -> Law:
