@@ -115,9 +115,8 @@ def _add_regimes(
         _add_modes(log, regimes, calm, findings)
         steady = _within(regimes, calm)
         residuals = log.values[steady]
-        residuals -= np.repeat(
-            *zip(*((row["mean"], calm[at].sum()) for row, at in regimes), strict=True)
-        )
+        counts = [calm[span].sum() for _, span in regimes]
+        residuals -= np.repeat([row["mean"] for row, _ in regimes], counts)
         add_correlation(findings, "residual", log.seconds[steady], residuals, "s")
     for row in rows:
         findings.add(REGIMES, row)
